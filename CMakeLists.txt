@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.20)
+project(cav_planner C CXX)
+
+option(MESSAGES_ONLY "Leave the Python packages and data to pip (set by setup.py)" OFF)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+
+set(message_dependencies builtin_interfaces geometry_msgs std_msgs)
+foreach(package IN LISTS message_dependencies)
+  find_package(${package} REQUIRED)
+endforeach()
+include(cmake/drop_missing_includes.cmake)
+
+file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
+ament_export_dependencies(rosidl_default_runtime)
+
+if(NOT MESSAGES_ONLY)
+  include(cmake/install_python.cmake)
+  foreach(folder config launch rviz)
+    if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}")
+      install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+    endif()
+  endforeach()
+endif()
+
+ament_package()

@@ -1,0 +1,1 @@
+"""Real-time trajectory planner for a connected automated vehicle on a highway."""

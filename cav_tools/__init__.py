@@ -1,0 +1,1 @@
+"""The cav-planner command and the tools behind it."""

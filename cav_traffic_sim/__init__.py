@@ -1,0 +1,1 @@
+"""Highway traffic for the planner to drive in, simulated or recorded."""

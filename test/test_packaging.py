@@ -1,0 +1,51 @@
+import time
+import xml.etree.ElementTree as ET
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+
+from cav_planner import share
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+def test_pip_and_colcon_agree_on_the_version():
+    assert ET.parse(CHECKOUT / "package.xml").findtext("version") == version("cav-planner")
+
+
+def test_config_of_a_checkout():
+    assert share.config_dir() == CHECKOUT / "config"
+
+
+@pytest.mark.parametrize("site", ["lib/python3.12/site-packages", "local/lib/python3.10/dist-packages"])
+def test_config_of_an_install(tmp_path, monkeypatch, site):
+    config = tmp_path / "share/cav_planner/config"
+    config.mkdir(parents=True)
+    monkeypatch.setattr(share, "__file__", str(tmp_path / site / "cav_planner/share.py"))
+    assert share.config_dir() == config.resolve()
+
+
+def test_a_message_crosses_dds():
+    rclpy = pytest.importorskip("rclpy")
+    from rclpy.executors import SingleThreadedExecutor
+
+    from cav_planner.msg import VehicleState
+
+    sent, received = VehicleState(x=12.5), []
+    context = rclpy.Context()
+    rclpy.init(context=context)
+    try:
+        node = rclpy.create_node("packaging", context=context)
+        executor = SingleThreadedExecutor(context=context)
+        executor.add_node(node)
+        node.create_subscription(VehicleState, "packaging", received.append, 1)
+        publisher = node.create_publisher(VehicleState, "packaging", 1)
+        deadline = time.monotonic() + 20
+        while not received and time.monotonic() < deadline:
+            publisher.publish(sent)
+            executor.spin_once(timeout_sec=0.1)
+        node.destroy_node()
+    finally:
+        context.shutdown()
+    assert received == [sent]
