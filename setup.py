@@ -9,7 +9,7 @@ import sys
 from distutils.command.install_data import install_data
 from pathlib import Path
 
-from setuptools import Extension, setup
+from setuptools import Distribution, Extension, setup
 from setuptools.command.build_ext import build_ext
 
 # The same condition as the markers in pyproject.toml.
@@ -79,6 +79,13 @@ class InstallMessageLibraries(install_data):
         super().run()
 
 
+class DistributionWithData(Distribution):
+    """An editable install leaves out the data files, and so the libraries, unless this method exists."""
+
+    def has_data(self) -> bool:
+        return True
+
+
 def shared_files() -> list[tuple[str, list[str]]]:
     """Lay the data out under PREFIX/share as colcon does."""
     files = [file for folder in ("config", "launch", "msg", "rviz") for file in sorted(Path(folder).rglob("*.*"))]
@@ -90,6 +97,7 @@ if HAS_ROS_WHEELS:
     setup(
         data_files=[*shared_files(), (SITE_PACKAGES, site_hook)],
         ext_modules=[Extension(f"cav_planner.{TYPE_SUPPORT}", sources=[])],
+        distclass=DistributionWithData,
         cmdclass={"build_ext": BuildMessages, "install_data": InstallMessageLibraries},
     )
 else:
