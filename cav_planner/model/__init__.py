@@ -1,0 +1,1 @@
+"""What the planner, the simulator and the tools share."""

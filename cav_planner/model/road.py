@@ -1,0 +1,60 @@
+"""The road in its own coordinates: x along it, y to the left of the centre of lane 0."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch that one roadside unit covers. Merges and splits begin where two pieces meet."""
+
+    start: float
+    end: float
+    speed_limits: tuple[float, ...]
+    """m/s for each lane from the right. Zero closes the lane, and a piece of zeros ends the road."""
+
+
+@dataclass(frozen=True)
+class Road:
+    """Adjoining pieces with equally many lanes. Beyond them, the first and last pieces' limits carry on."""
+
+    pieces: tuple[Piece, ...]
+    lane_width: float = 3.5
+    destination: float = math.inf
+    """Where the trip ends; the road itself goes on."""
+
+    @cached_property
+    def lanes(self) -> int:
+        return len(self.pieces[0].speed_limits)
+
+    @cached_property
+    def _starts(self) -> list[float]:
+        return [piece.start for piece in self.pieces]
+
+    def piece_index(self, x: float) -> int:
+        return max(bisect_right(self._starts, x) - 1, 0)
+
+    def piece_at(self, x: float) -> Piece:
+        return self.pieces[self.piece_index(x)]
+
+    def between(self, start: float, end: float) -> tuple[Piece, ...]:
+        """The pieces that touch a stretch."""
+        return self.pieces[self.piece_index(start) : self.piece_index(end) + 1]
+
+    def next_boundary(self, x: float) -> float:
+        """The first place at or after x where a piece begins or ends; infinite if none is known."""
+        piece = self.piece_at(x)
+        if x <= piece.start:
+            return piece.start
+        return piece.end if x <= piece.end else math.inf
+
+    def speed_limit(self, x: float, lane: int) -> float:
+        return self.piece_at(x).speed_limits[lane]
+
+    def lane_at(self, y: float) -> int:
+        return min(max(math.floor(y / self.lane_width + 0.5), 0), self.lanes - 1)
+
+    def centre(self, lane: int) -> float:
+        return lane * self.lane_width

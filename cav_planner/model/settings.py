@@ -1,0 +1,107 @@
+"""The planner's settings. YAML checking, ROS parameters and the reference page all derive from these classes."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+
+def setting(default: Any, unit: str, doc: str, low: float = -math.inf, high: float = math.inf) -> Any:
+    """A dataclass field with its unit, meaning and inclusive range."""
+    return field(default=default, metadata={"unit": unit, "doc": doc, "low": low, "high": high})
+
+
+class Controller(str, Enum):
+    """The paper's seven: car following, and optimal control with Lane changes and Merges of at least 0 or 6 km."""
+
+    CF = "CF"
+    OC = "OC"
+    OC_M0 = "OC_M0"
+    OC_M6 = "OC_M6"
+    OC_L = "OC_L"
+    OC_LM0 = "OC_LM0"
+    OC_LM6 = "OC_LM6"
+
+    @property
+    def changes_lane(self) -> bool:
+        return "L" in self.value
+
+    @property
+    def platoons(self) -> bool:
+        return "M" in self.value
+
+    @property
+    def commits_to_platoon(self) -> bool:
+        return self.value.endswith("M6")
+
+
+@dataclass(frozen=True)
+class VehicleSettings:
+    length: float = setting(5.0, "m", "Length of the planned vehicle", 1, 30)
+    width: float = setting(1.8, "m", "Width of the planned vehicle", 0.5, 3)
+    max_acceleration: float = setting(2.0, "m/s²", "Comfort bound, along and across the road", 0.5, 5)
+    max_jerk: float = setting(3.5, "m/s³", "Comfort bound, along and across the road", 0.5, 20)
+    emergency_deceleration: float = setting(8.0, "m/s²", "Hardest braking, ours and the leader's", 3, 12)
+    max_heading: float = setting(0.35, "rad", "Largest angle to the road", 0.05, 0.8)
+
+
+@dataclass(frozen=True)
+class GapSettings:
+    standstill: float = setting(5.0, "m", "Bumper-to-bumper gap at rest (h_st)", 2, 20)
+    free: float = setting(3.5, "s", "Time gap outside a platoon (t_p)", 0.8, 10)
+    platoon: float = setting(0.55, "s", "Time gap inside a platoon (t_g)", 0.3, 3)
+    longest: float = setting(300.0, "m", "Keeping up means staying this close to the leader", 50, 1000)
+
+
+@dataclass(frozen=True)
+class PlannerSettings:
+    period: float = setting(0.4, "s", "Time between plans (t_upd)", 0.1, 1)
+    horizon: float = setting(10.0, "s", "Length of a plan", 8, 20)
+    cruise_speed: float = setting(30.0, "m/s", "Speed on an empty road, limit allowing, when time is free", 1, 70)
+    stretch: float = setting(2000.0, "m", "Length of road over which target states are compared", 800, 20000)
+    switch_margin: float = setting(0.001, "$", "What a lane change must save", 0, 1)
+    drift_along: float = setting(2.5, "m", "Tracking error along the road that restarts from the measurement", 0.1, 20)
+    drift_across: float = setting(0.5, "m", "The same across the road", 0.05, 2)
+    stale_after: float = setting(1.0, "s", "Age of the newest feed that ends platooning", 0.1, 5)
+    dead_after: float = setting(1.8, "s", "Age of the newest feed that starts a stop", 0.2, 10)
+
+
+@dataclass(frozen=True)
+class PlatoonSettings:
+    minimum_distance: float = setting(6000.0, "m", "How long the M6 controllers stay in a platoon", 0, 100_000)
+    expected_distance: float = setting(2400.0, "m", "How long a platoon is taken to last until agreed", 0, 100_000)
+    closing_speed: float = setting(1.5, "m/s", "Speed difference with which a merge closes its gap", 0.2, 5)
+    reach: float = setting(200.0, "m", "Largest gap across which a merge is proposed", 10, 300)
+    timeout: float = setting(5.0, "s", "Silence after which either side gives up a request or a membership", 1, 60)
+
+
+@dataclass(frozen=True)
+class IdmSettings:
+    acceleration: float = setting(2.0, "m/s²", "Largest desired acceleration (a)", 0.1, 5)
+    deceleration: float = setting(3.0, "m/s²", "Comfortable deceleration (b)", 0.1, 8)
+
+
+@dataclass(frozen=True)
+class FuelSettings:
+    air: float = setting(0.3987, "kg/m", "Air resistance coefficient", 0.01, 20)
+    rolling: float = setting(281.547, "N", "Rolling resistance", 0, 10_000)
+    grade: float = setting(0.0, "N", "Grade resistance", 0, 10_000)
+    inertia: float = setting(1750.0, "kg", "Inertia coefficient", 1, 100_000)
+    price: float = setting(5.98e-8, "$/J", "Price of energy at the wheels", 1e-10, 1e-5)
+    beta_member: float = setting(0.9, "", "Share of the fuel that a platoon's follower burns", 0.1, 1)
+    beta_head: float = setting(0.9, "", "Share of the fuel that a platoon's head burns", 0.1, 1)
+    beta_transition: float = setting(0.95, "", "Share of the fuel burnt while merging or splitting", 0.1, 1)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything a planner needs to know besides its scene."""
+
+    controller: Controller = setting(Controller.OC_LM0, "", "What the planner may do")
+    value_of_time: float = setting(20.0, "$/h", "Price of travel time", 0, 1000)
+    vehicle: VehicleSettings = field(default_factory=VehicleSettings)
+    gap: GapSettings = field(default_factory=GapSettings)
+    planner: PlannerSettings = field(default_factory=PlannerSettings)
+    platoon: PlatoonSettings = field(default_factory=PlatoonSettings)
+    idm: IdmSettings = field(default_factory=IdmSettings)
+    fuel: FuelSettings = field(default_factory=FuelSettings)

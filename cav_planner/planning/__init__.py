@@ -1,0 +1,1 @@
+"""One planning cycle: tracking, prediction, manoeuvres, the QP, cost, platoons and the guard."""
