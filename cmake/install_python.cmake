@@ -3,7 +3,9 @@
 # Installs an executable that calls main() of a Python module.
 function(install_entry_point name module destination)
   set(script "${PROJECT_BINARY_DIR}/entry_points/${name}")
-  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/entry_point.in" "${script}" @ONLY)
+  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/entry_point.in" "${script}" @ONLY
+    # --symlink-install links to this file, so it must be executable itself.
+    FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
   install(PROGRAMS "${script}" DESTINATION "${destination}")
 endfunction()
 
