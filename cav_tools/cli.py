@@ -1,0 +1,84 @@
+"""The `cav-planner` command."""
+
+import argparse
+import importlib
+import io
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+
+from cav_planner.model.errors import InputError
+from cav_tools.exits import Exit, Interrupted, interrupt
+
+COMMANDS = {
+    "highway": "drive one trip with a simulator node and a planner node over DDS",
+    "trip": "drive the same trip in one process, without ROS",
+    "replay": "plan again from a bag's inputs and compare with its outputs",
+    "study": "rerun the paper's experiments",
+    "penetration": "measure what a growing share of planned vehicles does to the traffic",
+    "soak": "drive many kilometres and count the collisions",
+    "settings": "list every setting",
+}
+BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are so small that threads only add jitter. This must precede numpy's import.
+    for variable in BLAS_THREADS:
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    previous = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        status = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _fail(str(error), Exit.BAD_INPUT)
+    except KeyboardInterrupt as stop:
+        return _fail("stopped", Exit.after(stop.signal if isinstance(stop, Interrupted) else signal.SIGINT))
+    except BrokenPipeError:  # as in `cav-planner settings | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.DONE
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), Exit.BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("CAV_PLANNER_TRACEBACK"):
+            raise
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        cause = f"{error!r} at {place.filename}:{place.lineno}"
+        return _fail(f"internal error: {cause}; CAV_PLANNER_TRACEBACK=1 shows more", Exit.FAULT)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _run(argv: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="cav-planner",
+        description="Trajectory planner for a connected automated vehicle on a highway.",
+        epilog="`cav-planner COMMAND --help` lists a command's options.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        options = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+        options.allow_abbrev = False  # a new option must not break somebody's script
+        if name in argv[:1]:  # only the chosen command pays for its imports
+            command = importlib.import_module(f"cav_tools.commands.{name}")
+            command.add_arguments(options)
+            options.set_defaults(run=command.run)
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        print("cav-planner", importlib.import_module("importlib.metadata").version("cav-planner"))
+        return Exit.DONE
+    if "run" not in arguments:
+        parser.print_help(sys.stderr)
+        return Exit.BAD_INPUT
+    return int(arguments.run(arguments))
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"cav-planner: {message}", file=sys.stderr)
+    return int(status)
