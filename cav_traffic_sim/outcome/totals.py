@@ -1,0 +1,119 @@
+"""The trace of a planned vehicle, and its running totals."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cav_planner.model.fuel import beta, fuel_per_metre, fuel_to_speed_up
+from cav_planner.model.plan import Mode
+from cav_planner.model.platoon import Role
+from cav_planner.model.settings import FuelSettings
+
+TRACE_RATE = 10
+"""Rows a second."""
+
+
+class TraceRow(NamedTuple):
+    """A row of trace.csv."""
+
+    t: float
+    x: float
+    y: float
+    v: float
+    a: float
+    lane: int
+    gap: float | None
+    """Bumper to bumper; None with no leader."""
+    platoon: Role
+    mode: Mode
+
+
+class Collision(NamedTuple):
+    """The first moment of one contact between a planned vehicle and another."""
+
+    t: float
+    vehicle: int
+    other: int
+    from_behind: bool
+    """The other ran into the planned vehicle, as a recorded follower, which cannot react, may do."""
+
+
+@dataclass(slots=True)
+class Usage:
+    """What one vehicle or a group has spent. The figures per 10 km are NaN until it has moved."""
+
+    distance: float = 0.0
+    time: float = 0.0
+    fuel: float = 0.0
+    """Dollars, with each role's discount."""
+
+    @property
+    def fuel_per_10km(self) -> float:
+        return self._per_10km(self.fuel)
+
+    @property
+    def time_per_10km(self) -> float:
+        return self._per_10km(self.time)
+
+    def cost_per_10km(self, value_of_time: float) -> float:
+        """Fuel and time, which is valued in dollars an hour."""
+        return self._per_10km(self.fuel + value_of_time * self.time / 3600)
+
+    def _per_10km(self, amount: float) -> float:
+        return amount * 10_000 / self.distance if self.distance > 0 else math.nan
+
+
+@dataclass(slots=True)
+class Totals(Usage):
+    """A planned vehicle's trip so far."""
+
+    fuel_saved: float = 0.0
+    """Dollars of platoon discount."""
+    fuel_saved_as_head: float = 0.0
+    time_by_mode: dict[Mode, float] = field(default_factory=lambda: dict.fromkeys(Mode, 0.0))
+    time_by_role: dict[Role, float] = field(default_factory=lambda: dict.fromkeys(Role, 0.0))
+    lane_changes: int = 0
+    min_gap: float = math.inf
+    max_gap: float = 0.0
+    """The longest gap to a leader."""
+    collisions: int = 0
+    """Those in which it ran into someone."""
+    hit_from_behind: int = 0
+    _squared_acceleration: float = 0.0
+    _squared_jerk: float = 0.0
+    _last: TraceRow | None = None
+
+    @property
+    def rms_acceleration(self) -> float:
+        return math.sqrt(self._squared_acceleration / self.time) if self.time else 0.0
+
+    @property
+    def rms_jerk(self) -> float:
+        return math.sqrt(self._squared_jerk / self.time) if self.time else 0.0
+
+    def add(self, rows: list[TraceRow], prices: FuelSettings) -> None:
+        """Count the next rows, which share one role and one mode."""
+        last = first = self._last or rows[0]
+        fuel = 0.0
+        for row in rows:
+            if row.gap is not None:
+                self.min_gap = min(self.min_gap, row.gap)
+                self.max_gap = max(self.max_gap, row.gap)
+            fuel += fuel_per_metre(prices, (row.v + last.v) / 2) * (row.x - last.x)
+            if row.v > last.v:
+                fuel += fuel_to_speed_up(prices, last.v, row.v)
+            if row is not last:
+                self._squared_acceleration += row.a * row.a / TRACE_RATE
+                self._squared_jerk += (row.a - last.a) ** 2 * TRACE_RATE
+            self.lane_changes += row.lane != last.lane
+            last = row
+        self._last = last
+        time, saved = last.t - first.t, fuel * (1 - beta(prices, last.platoon))
+        self.distance += last.x - first.x
+        self.time += time
+        self.time_by_mode[last.mode] += time
+        self.time_by_role[last.platoon] += time
+        self.fuel += fuel - saved
+        self.fuel_saved += saved
+        if last.platoon is Role.HEAD:
+            self.fuel_saved_as_head += saved

@@ -1,0 +1,95 @@
+"""A trip's settings: the planner's, and those of the world around it."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from cav_planner.model.settings import Settings, setting
+
+LARGEST_FLEET = 1000
+
+
+class TrafficState(str, Enum):
+    FREE = "free"
+    ONSET = "onset"
+    CONGESTED = "congested"
+
+
+@dataclass(frozen=True)
+class RoadSettings:
+    """The road of the paper's traffic and of `--traffic sumo`. A tuple's range holds for each of its numbers."""
+
+    piece_lengths: tuple[float, ...] = setting(
+        (400.0, 600.0, 600.0, 300.0, *[600.0] * 7, 200.0, *[600.0] * 5, 300.0, 600.0, 600.0),
+        "m", "The pieces from the start to the destination", 50, 600,
+    )  # fmt: skip
+    speed_limits: tuple[float, ...] = setting((20.0, 30.0), "m/s", "Limit of each lane, from the right", 1, 70)
+    capacity_speeds: tuple[float, ...] = setting((14.0, 20.0), "m/s", "Each lane's speed at its most flow (v_m)", 1, 70)
+    on_ramps: tuple[float, ...] = setting((0.0, 9300.0), "m", "Entries; those past the destination are unused", 0, 1e7)
+    off_ramps: tuple[float, ...] = setting((1600.0, 6100.0, 10800.0), "m", "Exits, likewise", 0, 1e7)
+    lane_width: float = setting(3.5, "m", "Width of a lane", 2.5, 6)
+
+
+@dataclass(frozen=True)
+class FlowSettings:
+    """How the paper's background vehicles behave."""
+
+    p_on: float = setting(0.6, "", "Chance in 0.4 s that a vehicle wants to enter at an on-ramp", 0, 1)
+    p_off: float = setting(0.6, "", "Chance that a vehicle in the right lane takes an off-ramp", 0, 1)
+    p_not_enabled: float = setting(0.5, "", "Share of the vehicles that cannot platoon (p_npe)", 0, 1)
+    p_merge: float = setting(0.6, "", "Chance that a vehicle agrees to merge at a piece boundary", 0, 1)
+    p_change: float = setting(0.1, "", "Chance in 0.4 s that a vehicle wants to change lane", 0, 1)
+    change_duration: float = setting(3.6, "s", "Length of a lane change (t_lcp)", 1, 10)
+    change_interval: float = setting(5.0, "s", "Least time between two neighbours' lane changes (t_lc)", 0, 600)
+    change_gap: float = setting(50.0, "m", "Gaps that a lane change needs (d_cg)", 5, 500)
+    reaction_time: float = setting(0.4, "s", "A driver's delay (tau_s), rounded to whole periods", 0, 2)
+    time_gap_rate: float = setting(0.1, "s/s", "How fast the time gap moves in a merge or split", 0.01, 1)
+    split_pieces: tuple[int, ...] = setting((2, 10, 50), "", "Pieces after which a platoon may split (P_sch)", 1, 1000)
+    split_means: tuple[float, ...] = setting((-1.0, 2.0), "", "Mean of the draw among those, by lane", -1000, 1000)
+    split_deviation: float = setting(5.0, "", "Standard deviation of that draw", 0, 1000)
+    warm_up: float = setting(120.0, "s", "How long the traffic runs before the trip", 0, 3600)
+
+
+@dataclass(frozen=True)
+class RadioSettings:
+    range: float = setting(300.0, "m", "Reach of the direct radio", 50, 2000)
+    loss: float = setting(0.0, "", "Chance of losing a feed, a directly heard vehicle or a platoon message", 0, 1)
+    latency: float = setting(0.0, "s", "Time that a message takes", 0, 10)
+    position_noise: float = setting(0.0, "m", "Standard deviation of the neighbours' x and y", 0, 10)
+    duplicates: float = setting(0.0, "", "Chance that a message arrives twice", 0, 1)
+    reordering: float = setting(0.0, "", "Chance that a message is overtaken by the next", 0, 1)
+    outage_start: float = setting(0.0, "s", "When the radio falls silent", 0, 1e6)
+    outage_duration: float = setting(0.0, "s", "For how long; 0 for never", 0, 1e6)
+
+
+class SumoDriver(str, Enum):
+    PLANNER = "planner"
+    IDM = "IDM"
+    ACC = "ACC"
+    CACC = "CACC"
+
+
+@dataclass(frozen=True)
+class SumoSettings:
+    driver: SumoDriver = setting(SumoDriver.PLANNER, "", "Who drives the subject: the planner, or a model of SUMO's")
+    emission_class: str = setting("HBEFA4/PC_petrol_Euro-4", "", "The subject's emission model on the paper's road")
+    wait: float = setting(3600.0, "s", "How long a scenario may run before the subject departs", 0, 1e6)
+
+
+@dataclass(frozen=True)
+class TripSettings(Settings):
+    """Everything that decides a trip."""
+
+    state: TrafficState = setting(TrafficState.ONSET, "", "How dense the simulated traffic is")
+    seed: int = setting(0, "", "Seed of the traffic and the radio", 0, 2**31 - 1)
+    duration: float = setting(0.0, "s", "Simulated time; 0 for the whole road or recording", 0, 1e6)
+    traffic: str = setting("", "", "A traffic file, `sumo` or a .sumocfg; empty for the paper's simulation")
+    lanes: int = setting(0, "", "Number of lanes; 0 for the road's or the file's own", 0, 16)
+    speed_limit: float = setting(0.0, "m/s", "Limit of all lanes; 0 for the road's or the file's own, else 40", 0, 70)
+    subject: str = setting("", "", "The recorded or SUMO vehicle whose place the planner takes")
+    speed_unit: str = setting("", "", "Unit of a traffic file's speeds; empty to take it from the file")
+    fleet: int = setting(1, "", "Number of planned vehicles that start together", 1, LARGEST_FLEET)
+    penetration: float = setting(0.0, "", "Share of the paper's other vehicles that are planned too", 0, 1)
+    road: RoadSettings = field(default_factory=RoadSettings)
+    flow: FlowSettings = field(default_factory=FlowSettings)
+    radio: RadioSettings = field(default_factory=RadioSettings)
+    sumo: SumoSettings = field(default_factory=SumoSettings)
