@@ -1,0 +1,83 @@
+"""The options that several commands share."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from cav_planner.model import config
+from cav_traffic_sim.loading import load_settings
+from cav_traffic_sim.settings import TripSettings
+
+SHORTCUTS = {
+    "state": "STATE",
+    "controller": "NAME",
+    "value_of_time": "DOLLARS",
+    "seed": "N",
+    "duration": "SECONDS",
+    "traffic": "FILE",
+    "subject": "ID",
+    "speed_unit": "UNIT",
+    "lanes": "N",
+    "speed_limit": "M_PER_S",
+    "fleet": "N",
+}
+"""The settings that have an option of their own, and how the help names its value."""
+
+
+def add_trip_options(parser: argparse.ArgumentParser) -> None:
+    """Those of `trip` and `highway`."""
+    add_settings_options(parser)
+    add_output_options(parser)
+
+
+def add_settings_options(parser: argparse.ArgumentParser, shortcuts: Iterable[str] = SHORTCUTS) -> None:
+    group = parser.add_argument_group("settings")
+    keys = {key.name: key for key in config.describe(TripSettings)}
+    for name in shortcuts:
+        key = keys[name]
+        facts = [", ".join(key.choices), key.unit, f"default {key.default}" if key.default else ""]
+        detail = "; ".join(filter(None, facts))
+        text = key.doc[0].lower() + key.doc[1:] + (f" ({detail})" if detail else "")
+        group.add_argument(_option(name), metavar=SHORTCUTS[name], help=text.replace("%", "%%"))
+    group.add_argument(
+        "--config", type=Path, action="append", default=[], metavar="FILE", help="a YAML file of settings; repeatable"
+    )
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any setting, such as radio.loss=0.3; repeatable. `cav-planner settings` lists them",
+    )
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("results")
+    group.add_argument("--out", type=Path, metavar="DIR", help="where they go (default: a new folder in results/)")
+    group.add_argument("--overwrite", action="store_true", help="replace earlier results in that folder")
+
+
+def settings_from(arguments: argparse.Namespace, base: TripSettings | None = None) -> TripSettings:
+    """`base`, or else config/highway.yaml, overridden by --config, then by the options, then by --set."""
+    settings = base or load_settings()
+    for path in arguments.config:
+        settings = config.load(settings, path)
+    for name in SHORTCUTS:
+        if (text := getattr(arguments, name, None)) is not None:
+            settings = config.assign(settings, [f"{name}={text}"], _option(name))
+    return config.assign(settings, arguments.set)
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    """An argparse type."""
+
+    def parse(text: str) -> int:
+        if not (text.strip().isdecimal() and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(f"expected a whole number from {low} to {high}, got {text!r}")
+        return int(text)
+
+    return parse
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,53 @@
+"""One trip in one process."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from cav_planner.planning.planner import Planner
+
+from cav_traffic_sim.results.folder import prepare_folder
+from cav_traffic_sim.results.summary import Summary
+from cav_traffic_sim.results.writer import Results
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.simulation import Simulation
+from cav_traffic_sim.traffic.recording import Recording
+
+
+def run_trip(
+    settings: TripSettings,
+    out: Path | None = None,
+    *,
+    traffic: Recording | None = None,
+    overwrite: bool = False,
+    census: bool = False,
+    watch: Callable[[Simulation], object] | None = None,
+) -> Summary:
+    """Drive a trip and return its summary. Files are written only if `out` is given.
+
+    `traffic` takes the place of `settings.traffic`. `watch` is called before each cycle, and ends the trip early by
+    returning True.
+    """
+    with Simulation(settings, traffic, census) as simulation:
+        folder = prepare_folder(out, overwrite) if out else None
+        return drive(simulation, settings, Results(simulation, settings, folder, traffic is not None), watch)
+
+
+def drive(
+    simulation: Simulation, settings: TripSettings, results: Results, watch: Callable[[Simulation], object] | None
+) -> Summary:
+    planners: dict[int, Planner] = {}
+    try:
+        while not (simulation.done or (watch and watch(simulation) is True)):
+            # Planned vehicles may enter and leave the road.
+            present = (scene.ego.id for scene in simulation.scenes)
+            planners = {vehicle: planners.get(vehicle) or Planner(settings) for vehicle in present}
+            plans, cycle_ms = [], []
+            for scene in simulation.scenes:
+                started = time.perf_counter()
+                plans.append(planners[scene.ego.id].step(scene))
+                cycle_ms.append((time.perf_counter() - started) * 1000)
+            results.step(plans, cycle_ms)
+    finally:
+        summary = results.finish()
+    return summary

@@ -1,0 +1,1 @@
+"""What a trip leaves behind: trace.csv, summary.json and report.html."""

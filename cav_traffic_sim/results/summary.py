@@ -1,0 +1,178 @@
+"""summary.json, and the few lines that close a trip."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+from cav_planner.model.config import flatten
+from cav_planner.model.plan import Mode
+from cav_planner.model.platoon import Role
+from cav_traffic_sim.outcome.totals import Collision, Totals, Usage
+from cav_traffic_sim.results.cycles import Percentiles
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.simulation import Simulation
+
+FORMAT_VERSION = 1
+LISTED_CONTACTS = 100
+
+
+class Costs(TypedDict):
+    """None where nothing has moved."""
+
+    fuel_usd_per_10km: float | None
+    time_s_per_10km: float | None
+    cost_usd_per_10km: float | None
+
+
+class Driving(Costs):
+    """One planned vehicle's trip."""
+
+    distance_m: float
+    duration_s: float
+    min_gap_m: float | None
+    max_gap_m: float | None
+    lane_changes: int
+    platoon_share: float
+    fallback_share: float
+    emergency_share: float
+    rms_acceleration: float
+    rms_jerk: float
+    platoon_saving_usd: float
+    platoon_saving_as_head_usd: float
+
+
+class Census(TypedDict):
+    planned: Costs
+    others: Costs
+    everyone: Costs
+    planned_distance_share: float | None
+    throughput_per_h: float
+
+
+class Summary(Driving):
+    """The subject's trip, and what concerns the whole run. docs/files.md explains each field."""
+
+    format_version: int
+    complete: bool
+    collisions: int
+    hit_from_behind: int
+    background_overlaps: int
+    contacts: list[dict[str, Any]]
+    cycle_ms: Percentiles
+    late_plans: int
+    follower: Costs
+    upstream: Costs
+    fleet: dict[str, Driving]
+    census: Census | None
+    traffic: dict[str, Any]
+    notes: list[str]
+    settings: dict[str, Any]
+
+
+def summarise(
+    simulation: Simulation, settings: TripSettings, cycle_ms: Percentiles, late_plans: int, recorded: bool
+) -> Summary:
+    price = settings.value_of_time
+    contacts = simulation.collisions
+    # A recorded follower drives on whatever happens, so its blows are told apart from the planner's.
+    counted = [contact for contact in contacts if not (recorded and contact.from_behind)]
+    followers = (vehicle for vehicle in range(2, settings.fleet + 1) if vehicle in simulation.totals)
+    return {
+        "format_version": FORMAT_VERSION,
+        "complete": simulation.done,
+        **_driving(simulation.subject, price),
+        "collisions": len(set(map(_meeting, counted))),
+        "hit_from_behind": sum(contact.from_behind for contact in contacts),
+        "background_overlaps": simulation.background_overlaps,
+        "contacts": [contact._asdict() for contact in contacts[:LISTED_CONTACTS]],
+        "cycle_ms": cycle_ms,
+        "late_plans": late_plans,
+        "follower": _mean_costs([simulation.follower], price),
+        "upstream": _mean_costs(simulation.upstream, price),
+        "fleet": {str(vehicle): _driving(simulation.totals[vehicle], price) for vehicle in followers},
+        "census": _census(simulation, price),
+        "traffic": simulation.figures,
+        "notes": list(simulation.notes),
+        "settings": flatten(settings),
+    }
+
+
+def closing_lines(summary: Summary) -> str:
+    """What is printed at the end of a trip."""
+    settings, cycle = summary["settings"], summary["cycle_ms"]
+    distance, duration = summary["distance_m"], summary["duration_s"]
+    traffic = settings["traffic"] or f"{settings['state']} traffic, seed {settings['seed']}"
+    ending = "" if summary["complete"] else ", stopped early"
+    gap = "no leader" if summary["min_gap_m"] is None else f"smallest gap {summary['min_gap_m']:.1f} m"
+    blows = f", hit from behind {summary['hit_from_behind']}" if summary["hit_from_behind"] else ""
+    first = f" (first at {summary['contacts'][0]['t']:.1f} s)" if summary["contacts"] else ""
+    lines = [
+        f"{settings['controller']} in {traffic}{ending}",
+        f"  driven    {distance / 1000:.2f} km in {duration:.1f} s, mean {distance / (duration or 1):.1f} m/s",
+        f"  per 10 km {_dollars(summary['fuel_usd_per_10km'])} of fuel, {_dollars(summary['cost_usd_per_10km'])}"
+        f" with time at ${settings['value_of_time']:g}/h",
+        f"  driving   lane changes {summary['lane_changes']}, in a platoon {summary['platoon_share']:.0%},"
+        f" IDM {summary['fallback_share']:.1%}, emergency {summary['emergency_share']:.1%}",
+        f"  safety    collisions {summary['collisions']}{blows}{first}, {gap}",
+        f"  cycle     median {cycle['p50']:.2f} ms, 99th percentile {cycle['p99']:.2f} ms, longest {cycle['max']:.1f} ms"
+        + (f", late {summary['late_plans']}" if summary["late_plans"] else ""),
+    ]
+    return "\n".join(lines)
+
+
+def _dollars(amount: float | None) -> str:
+    return "-" if amount is None else f"${amount:.4f}"
+
+
+def _meeting(contact: Collision) -> tuple[float, frozenset[int]]:
+    """Two planned vehicles report the same contact twice."""
+    return contact.t, frozenset((contact.vehicle, contact.other))
+
+
+def _figure(value: float) -> float | None:
+    return round(float(value), 7) if math.isfinite(value) else None
+
+
+def _mean_costs(vehicles: Sequence[Usage], value_of_time: float) -> Costs:
+    moved = [usage for usage in vehicles if usage.distance > 0]
+    count = len(moved) or math.nan
+    return Costs(
+        fuel_usd_per_10km=_figure(sum(usage.fuel_per_10km for usage in moved) / count),
+        time_s_per_10km=_figure(sum(usage.time_per_10km for usage in moved) / count),
+        cost_usd_per_10km=_figure(sum(usage.cost_per_10km(value_of_time) for usage in moved) / count),
+    )
+
+
+def _driving(totals: Totals, value_of_time: float) -> Driving:
+    time = totals.time or 1.0
+    had_leader = math.isfinite(totals.min_gap)
+    in_platoon = sum(spent for role, spent in totals.time_by_role.items() if role is not Role.FREE)
+    return {
+        "distance_m": round(totals.distance, 4),
+        "duration_s": round(totals.time, 4),
+        **_mean_costs([totals], value_of_time),
+        "min_gap_m": round(totals.min_gap, 4) if had_leader else None,
+        "max_gap_m": round(totals.max_gap, 4) if had_leader else None,
+        "lane_changes": int(totals.lane_changes),
+        "platoon_share": round(in_platoon / time, 7),
+        "fallback_share": round(totals.time_by_mode[Mode.FALLBACK] / time, 7),
+        "emergency_share": round(totals.time_by_mode[Mode.EMERGENCY] / time, 7),
+        "rms_acceleration": round(totals.rms_acceleration, 7),
+        "rms_jerk": round(totals.rms_jerk, 7),
+        "platoon_saving_usd": round(totals.fuel_saved, 7),
+        "platoon_saving_as_head_usd": round(totals.fuel_saved_as_head, 7),
+    }
+
+
+def _census(simulation: Simulation, value_of_time: float) -> Census | None:
+    if simulation.census is None:
+        return None
+    planned, others = simulation.census.planned, simulation.census.others
+    everyone = Usage(planned.distance + others.distance, planned.time + others.time, planned.fuel + others.fuel)
+    return Census(
+        planned=_mean_costs([planned], value_of_time),
+        others=_mean_costs([others], value_of_time),
+        everyone=_mean_costs([everyone], value_of_time),
+        planned_distance_share=_figure(planned.distance / (everyone.distance or math.nan)),
+        throughput_per_h=round(simulation.census.throughput, 3),
+    )

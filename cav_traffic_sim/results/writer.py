@@ -1,0 +1,45 @@
+"""Collects a trip's results, the same way in one process and in the simulator node."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from cav_planner.model.plan import Plan
+from cav_planner.model.trajectory import INSTANT
+from cav_traffic_sim.results.cycles import CycleTimes
+from cav_traffic_sim.results.folder import write_whole
+from cav_traffic_sim.results.summary import Summary, summarise
+from cav_traffic_sim.results.trace import Traces
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.simulation import Simulation
+
+
+class Results:
+    """Call `step` in place of the simulation's own, and `finish` once, also after an interruption."""
+
+    def __init__(
+        self, simulation: Simulation, settings: TripSettings, folder: Path | None, recorded: bool = False
+    ) -> None:
+        """`folder` comes from `prepare_folder`; None writes nothing. `recorded` is for a Recording made in code."""
+        self._simulation, self._settings, self._folder = simulation, settings, folder
+        self._recorded = recorded or not (settings.traffic in ("", "sumo") or settings.traffic.endswith(".sumocfg"))
+        self._cycles = CycleTimes()
+        self._late_plans = 0
+        self._traces = Traces(folder, settings.fleet) if folder else None
+
+    def step(self, plans: Sequence[Plan | None], cycle_ms: Iterable[float]) -> None:
+        """Advance the simulation with a plan for each of its scenes, and note what the plans took to make."""
+        for milliseconds in cycle_ms:
+            self._cycles.add(milliseconds)
+        self._late_plans += sum(plan is None or plan.t < self._simulation.t - INSTANT for plan in plans)
+        rows = self._simulation.step(plans)
+        if self._traces:
+            self._traces.add(rows)
+
+    def finish(self) -> Summary:
+        cycle_ms = self._cycles.percentiles()
+        summary = summarise(self._simulation, self._settings, cycle_ms, self._late_plans, self._recorded)
+        if self._folder and self._traces:
+            self._traces.flush()
+            write_whole(self._folder / "summary.json", json.dumps(summary, indent=2) + "\n")
+        return summary
