@@ -72,7 +72,7 @@ def describe(settings_class: type) -> tuple[Key, ...]:
 
 def flatten(settings: Any) -> dict[str, Any]:
     """Dotted names and plain values, fit for JSON, YAML and ROS parameters. `override` takes them back."""
-    values = {}
+    values: dict[str, Any] = {}
     for field in dataclasses.fields(settings):
         value = getattr(settings, field.name)
         if dataclasses.is_dataclass(value):
@@ -183,7 +183,7 @@ def _yaml_value(loader: yaml.SafeLoader, node: yaml.Node, key: Key, place: str) 
     if key.element and isinstance(node, yaml.SequenceNode):
         return [_yaml_value(loader, item, key.element, place) for item in node.value]
     if not isinstance(node, yaml.ScalarNode):
-        raise InputError(f"{place}: {key.name}: expected {key.expected}, got a {node.id}")
+        raise InputError(f"{place}: {key.name}: expected {key.expected}, got several values")
     if key.kind is str and not node.tag.endswith(":null"):
         return node.value  # an id such as 007 stays as typed
     try:

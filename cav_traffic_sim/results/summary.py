@@ -114,7 +114,7 @@ def closing_lines(summary: Summary) -> str:
         f"  driving   lane changes {summary['lane_changes']}, in a platoon {summary['platoon_share']:.0%},"
         f" IDM {summary['fallback_share']:.1%}, emergency {summary['emergency_share']:.1%}",
         f"  safety    collisions {summary['collisions']}{blows}{first}, {gap}",
-        f"  cycle     median {cycle['p50']:.2f} ms, 99th percentile {cycle['p99']:.2f} ms, longest {cycle['max']:.1f} ms"
+        f"  cycle     median {cycle['p50']:.2f} ms, 99th percentile {cycle['p99']:.2f} ms, max {cycle['max']:.1f} ms"
         + (f", late {summary['late_plans']}" if summary["late_plans"] else ""),
     ]
     return "\n".join(lines)

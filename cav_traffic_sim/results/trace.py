@@ -19,7 +19,7 @@ class Traces:
 
     def add(self, rows: Mapping[int, list[TraceRow]]) -> None:
         for vehicle, pending in self._pending.items():
-            pending += rows.get(vehicle, ())
+            pending.extend(rows.get(vehicle, ()))
         if len(self._pending[1]) >= BUFFERED_ROWS:
             self.flush()
 

@@ -1,0 +1,113 @@
+"""Many vehicles in road coordinates: `t,id,x,y,v` and optionally `length,width,platoon`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats, Ints
+from cav_planner.model.errors import InputError
+from cav_planner.model.table import Table
+from cav_planner.model.units import SPEEDS
+from cav_traffic_sim.recordings.quantities import SPEED_NAMES, TIME_NAMES, read_lengths, read_speeds, read_times
+from cav_traffic_sim.recordings.tracks import find_subject, in_time_order, lifetime, rows_by_vehicle, start_of
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.recording import Recording, Track
+
+_ID_NAMES = ("id", "vehicleid", "vehicle")
+NAMES = (*_ID_NAMES, "x", "y", "length", "width", "platoon")
+EGO = "ego"
+MOST_LANES = 16
+
+
+def is_scene(table: Table) -> bool:
+    """An id alone may label a speed trace's rows or its one vehicle, and x and y alone its positions."""
+    ids = table.find(*_ID_NAMES)
+    if ids is None or table.find("x", "y"):
+        return ids is not None
+    return 1 < len(set(table.texts(ids))) < len(table)
+
+
+def read_scene(table: Table, settings: TripSettings) -> Recording:
+    vehicles = rows_by_vehicle(table, [EGO if name.lower() == EGO else name for name in _ids(table)])
+    times = read_times(table, table.require(*TIME_NAMES))
+    speeds = read_speeds(table, table.require(*SPEED_NAMES), settings.speed_unit)
+    t, v = times.values, speeds.values
+    x, y = read_lengths(table, table.require("x")), read_lengths(table, table.require("y"))
+    _check_rows(table, v, y, settings.road.lane_width)
+    length, width, platoon = _sizes(table, "length", 100), _sizes(table, "width", 10), _platoons(table)
+    tracks = []
+    for name, unsorted in vehicles.items():
+        rows = in_time_order(table, unsorted, t, x, y, v)
+        usual = settings.vehicle if name == EGO else Track
+        size = _first_given(length, rows, usual.length), _first_given(width, rows, usual.width)
+        tracks.append(Track(name, t[rows], x[rows], y[rows], v[rows], *size, platoon=platoon[rows[0]]))
+    if speeds.assumed:
+        _check_speed_unit(table, tracks)
+
+    if not settings.subject and EGO not in vehicles:
+        raise InputError(f"{table.path}: no row has the id ego; add one for the subject's start, or use --subject ID")
+    subject = find_subject(table.path, tracks, settings.subject or EGO)
+    start = start_of(subject)
+    if start.y < -settings.road.lane_width / 2:
+        cause = f"the subject starts off the road at y = {start.y:g}; y is 0 in the right lane and grows to the left"
+        raise table.error(vehicles[subject.name].item(0), cause)
+    duration = (subject.name != EGO and lifetime(subject)) or t.max().item() - start.t
+    if not (duration or settings.duration):
+        raise InputError(f"{table.path}: no row is later than the subject's start; add one, or give --duration")
+    # A lone row of ego's is a start, not a vehicle.
+    others = tuple(track for track in tracks if track is not subject and (track.name != EGO or len(track.t) > 1))
+    note = f"{table.path.name}: a scene of {len(tracks)} vehicle(s) with {times.note} and {speeds.note}"
+    return Recording(others, start, duration or None, lane_width=settings.road.lane_width, notes=(note,))
+
+
+def _ids(table: Table) -> list[str]:
+    """A spreadsheet may have written 7 as 7.0."""
+    return [_without_zero_fraction(name) for name in table.texts(table.require(*_ID_NAMES))]
+
+
+def _without_zero_fraction(label: str) -> str:
+    return label[:-2] if label.endswith((".0", ",0")) and label[:-2].isdigit() else label
+
+
+def _check_rows(table: Table, v: Floats, y: Floats, lane_width: float) -> None:
+    if np.isnan(v).any():
+        raise table.error(int(np.isnan(v).argmax()), "the speed is missing")
+    if (astray := np.abs(y) > MOST_LANES * lane_width).any():
+        row = int(astray.argmax())
+        raise table.error(row, f"y: {y[row]:g} m is more than {MOST_LANES} lanes from the centre of the right lane")
+
+
+def _sizes(table: Table, name: str, largest: float) -> Floats:
+    """NaN where none is given."""
+    column = table.find(name)
+    if column is None:
+        return np.full(len(table), np.nan)
+    sizes = read_lengths(table, column, gaps=True)
+    if (wrong := (sizes <= 0) | (sizes > largest)).any():
+        row = int(wrong.argmax())
+        raise table.error(row, f"{column.title}: expected more than 0 and up to {largest:g} m, got {sizes[row]:g}")
+    return sizes
+
+
+def _first_given(sizes: Floats, rows: Ints, usual: float) -> float:
+    given = sizes[rows][~np.isnan(sizes[rows])]
+    return given.item(0) if len(given) else usual
+
+
+def _platoons(table: Table) -> list[int]:
+    """Each row's platoon as a number, 0 for none."""
+    column = table.find("platoon")
+    labels = [_without_zero_fraction(label) for label in table.texts(column)] if column else [""] * len(table)
+    named = sorted({label for label in labels if label.lower() not in ("", "0", "-", "nan", "na", "none", "free")})
+    numbers = {label: number for number, label in enumerate(named, 1)}
+    return [numbers.get(label, 0) for label in labels]
+
+
+def _check_speed_unit(table: Table, tracks: Sequence[Track]) -> None:
+    """The positions give away speeds that are in another unit."""
+    moved = sum(track.x.item(-1) - track.x.item(0) for track in tracks)
+    claimed = sum((np.diff(track.t) * (track.v[1:] + track.v[:-1]) / 2).sum() for track in tracks)
+    for unit in SPEEDS:
+        if unit.si != 1 and moved > 10 and abs(claimed * unit.si / moved - 1) < 0.03:
+            doubt = f"the speeds name no unit, but the positions suggest {unit.symbol}"
+            raise InputError(f"{table.path}: {doubt}; name it in the header or with --speed-unit")

@@ -1,0 +1,47 @@
+"""One leader's speed over time."""
+
+import numpy as np
+
+from cav_planner.model.errors import InputError
+from cav_planner.model.table import Column, Table
+from cav_planner.model.units import KILOMETRE_PER_HOUR, METRE_PER_SECOND, Unit
+from cav_traffic_sim.recordings.quantities import SPEED_NAMES, TIME_NAMES, read_speeds, read_times
+from cav_traffic_sim.recordings.tracks import in_time_order
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.recording import Recording
+
+_I24_COLUMNS = frozenset(("spacegap", "distancegps", "longitudegps", "latitudegps", "lapproach", "milemarker"))
+_OPENACC_COLUMNS = frozenset(("lat1", "lon1", "e1", "ivs1", "speed2"))
+
+
+def read_speed_trace(table: Table, settings: TripSettings) -> Recording:
+    if not table.has_header:
+        raise InputError(f"{table.path}: no header; add a first line such as `t,v` or `time (s),speed (km/h)`")
+    time_column, speed_column = table.require(*TIME_NAMES), table.require(*SPEED_NAMES)
+    if settings.subject:
+        raise InputError(f"{table.path}: a speed trace holds only a leader, so --subject does not apply")
+    times = read_times(table, time_column)
+    speeds = read_speeds(table, speed_column, settings.speed_unit, _layout(table, speed_column))
+    notes = [f"{table.path.name}: a speed trace with {times.note} and {speeds.note}"]
+    measured = np.flatnonzero(~np.isnan(speeds.values))
+    rows = in_time_order(table, measured, times.values, speeds.values)
+    if len(rows) < 2:
+        raise InputError(f"{table.path}: a speed trace needs speeds at two times or more")
+    if missing := len(table) - len(measured):
+        first = table.lines[int(np.isnan(speeds.values).argmax())]
+        notes.append(f"{table.path.name}: skipped {missing} row(s) without a speed, the first on line {first}")
+    return Recording.from_speed_trace(times.values[rows], speeds.values[rows], settings.gap, tuple(notes))
+
+
+def _layout(table: Table, speed: Column) -> tuple[Unit, str] | None:
+    """The unit and name of the public data set whose columns these are."""
+    names = {column.name for column in table.columns}
+    if speed.name in ("cycmps", "mps"):
+        return METRE_PER_SECOND, "FASTSim's drive cycles"
+    if speed.name == "velocity" and names & _I24_COLUMNS:
+        return KILOMETRE_PER_HOUR, "the I-24 drives of CIRCLES"
+    has_openacc_title = any(line.lower().startswith("vehicle_order") for line in table.above)
+    is_openacc_platoon = speed.name == "speed1" and (has_openacc_title or names & _OPENACC_COLUMNS)
+    if is_openacc_platoon or names == {"time", "speed", "enginespeed", "gear"}:
+        return METRE_PER_SECOND, "OpenACC"
+    return None
