@@ -27,6 +27,8 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- OSQP 1 comes from pip: see docs/install.md. -->
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

@@ -24,6 +24,8 @@ HEADER_WITHIN = 200
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _JOINER = "\x1f"  # parts the cells of a row once its quotes are resolved
+# Blank rows, rules, code fences and comments; but #DIV/0! and #N/A are a spreadsheet's cells.
+_NO_DATA = re.compile(rf"[\s{_JOINER}=-]*$|\s*(```|#(?![A-Z/0]+[!?]|N/A))")
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-"))
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](?:in )?(.*)[)\]]")
 _WORD_BREAK = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_.-]+")
@@ -78,7 +80,7 @@ class Table:
             return column
         titles = ", ".join(column.title for column in self.columns[:30])
         found = f"the header has {titles}" if self.has_header else "the file has no header"
-        raise InputError(f"{self.path}: no column named {' or '.join(names)}; {found}")
+        raise InputError(f"{self.path}: no column named {' or '.join(names[:2])}; {found}")
 
     def unit(self, column: Column, known: Collection[Unit]) -> Unit | None:
         """The unit that a column's header names, which must be one of `known`."""
@@ -152,7 +154,7 @@ def read_table(path: Path, known: Collection[str]) -> Table:
     first_row = start + 1 if any(titles) else start
     rows, lines = [], []
     for line, row in _rows(path, "".join(text.split("\n", first_row)[first_row:]), separator, first_row):
-        if row != header and row.strip(" \t\u00a0" + _JOINER) and not row.lstrip().startswith("#"):
+        if row != header and not _NO_DATA.match(row):
             rows.append(row)
             lines.append(line)
     if rows and (units := _units_row(rows[0])):
@@ -206,11 +208,12 @@ def _find_numbers(path: Path, top: list[str]) -> _Start:
     for number, line in enumerate(top):
         for separator in (";", "\t", "|", ",", " "):
             cells = _cells(line.rstrip(" \t,;|"), separator)
-            if len(cells) > 1 and all(_NUMERIC.fullmatch(cell.strip().lower()) for cell in cells):
+            numbers = [cell for cell in cells if _NUMERIC.fullmatch(cell.translate(_AS_ASCII).lower())]
+            if len(numbers) > max(len(cells) / 2, 1):
                 above = _cells(top[number - 1], separator) if number else []
-                if len(above) == len(cells) and all(above):
+                if len(above) >= len(cells) and all(above):
                     return _Start(number - 1, separator, above)
-                return _Start(number, separator, [""] * len(cells))
+                return _Start(number, separator, [""] * len(_cells(line, separator)))
     first = next(line for line in [*top, "..."] if line.strip())
     raise InputError(f"{path}: found no table with a known header; the file begins {first[:80]!r}")
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Ints
 from cav_planner.model.errors import InputError
-from cav_planner.model.table import Table
+from cav_planner.model.table import Column, Table
 from cav_planner.model.units import FOOT, FOOT_PER_SECOND, LENGTHS, MILLISECOND
 from cav_traffic_sim.recordings.quantities import read_speeds
 from cav_traffic_sim.recordings.tracks import find_subject, in_time_order, lifetime, rows_by_vehicle, start_of
@@ -20,7 +20,8 @@ _TITLES = (
 )  # fmt: skip
 """The columns with which every NGSIM file begins."""
 NAMES = tuple(title.lower().replace("_", "") for title in _TITLES)
-COLUMN_COUNTS = (18, 24, 25)
+COLUMN_COUNTS = range(18, 27)
+"""Of a file without a header: 18 on the freeways, 24 on the streets, and some may be added."""
 LANE_WIDTH = 12 * FOOT.si
 LAST_THROUGH_LANE = 6
 """Higher numbers are ramps and turning bays."""
@@ -36,11 +37,7 @@ def is_ngsim(table: Table) -> bool:
 
 def read_ngsim(table: Table, settings: TripSettings) -> Recording:
     if not table.has_header:
-        named = (
-            column._replace(name=name, title=title)
-            for column, name, title in zip(table.columns, NAMES, _TITLES, strict=False)
-        )
-        table = replace(table, columns=tuple(named))
+        table = replace(table, columns=tuple(map(Column, range(len(NAMES)), _TITLES, NAMES)))
     _check_one_site(table)
     tracks, note = _tracks(table, settings.speed_unit)
     notes = [f"{table.path.name}: NGSIM, {len(tracks)} vehicles with lengths in ft, Global_Time in ms and {note}"]

@@ -21,6 +21,8 @@ def read_speed_trace(table: Table, settings: TripSettings) -> Recording:
     if settings.subject:
         raise InputError(f"{table.path}: a speed trace holds only a leader, so --subject does not apply")
     times = read_times(table, time_column)
+    if table.find("x") and table.find("y") and len(np.unique(times.values)) < len(table) / 1.5:
+        raise InputError(f"{table.path}: the rows look like those of several vehicles, but no column is named id")
     speeds = read_speeds(table, speed_column, settings.speed_unit, _layout(table, speed_column))
     notes = [f"{table.path.name}: a speed trace with {times.note} and {speeds.note}"]
     measured = np.flatnonzero(~np.isnan(speeds.values))
