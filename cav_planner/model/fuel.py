@@ -7,7 +7,7 @@ from cav_planner.model.settings import FuelSettings
 
 def fuel_per_metre(fuel: FuelSettings, v: Quantity, a: Quantity | float = 0.0) -> Quantity:
     """Dollars per metre for a free agent. Times v, it is dollars per second."""
-    speeding_up = (a + abs(a)) / 2
+    speeding_up = a * (a > 0)
     return fuel.price * (fuel.air * v * v + (fuel.rolling + fuel.grade) + fuel.inertia * speeding_up)
 
 

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,12 @@ class Piece:
     end: float
     speed_limits: tuple[float, ...]
     """m/s for each lane from the right. Zero closes the lane, and a piece of zeros ends the road."""
+
+
+class Closure(NamedTuple):
+    lane: int
+    start: float
+    end: float
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,15 @@ class Road:
     @cached_property
     def _starts(self) -> list[float]:
         return [piece.start for piece in self.pieces]
+
+    @cached_property
+    def closures(self) -> tuple[Closure, ...]:
+        return tuple(
+            Closure(lane, piece.start, piece.end)
+            for piece in self.pieces
+            for lane, limit in enumerate(piece.speed_limits)
+            if limit == 0
+        )
 
     def piece_index(self, x: float) -> int:
         return max(bisect_right(self._starts, x) - 1, 0)

@@ -50,6 +50,7 @@ class GapSettings:
     standstill: float = setting(5.0, "m", "Bumper-to-bumper gap at rest (h_st)", 2, 20)
     free: float = setting(3.5, "s", "Time gap outside a platoon (t_p)", 0.8, 10)
     platoon: float = setting(0.55, "s", "Time gap inside a platoon (t_g)", 0.3, 3)
+    lane_change: float = setting(1.5, "s", "Time gap left to the follower when a lane change starts", 0.5, 10)
     longest: float = setting(300.0, "m", "Keeping up means staying this close to the leader", 50, 1000)
 
 
@@ -69,7 +70,8 @@ class PlannerSettings:
 @dataclass(frozen=True)
 class PlatoonSettings:
     minimum_distance: float = setting(6000.0, "m", "How long the M6 controllers stay in a platoon", 0, 100_000)
-    expected_distance: float = setting(2400.0, "m", "How long a platoon is taken to last until agreed", 0, 100_000)
+    expected_distance: float = setting(6000.0, "m", "Longest stretch on which a platoon is counted on", 0, 100_000)
+    scheduled_distance: float = setting(30_000.0, "m", "When a planner that leads schedules the split", 100, 1e7)
     closing_speed: float = setting(1.5, "m/s", "Speed difference with which a merge closes its gap", 0.2, 5)
     reach: float = setting(200.0, "m", "Largest gap across which a merge is proposed", 10, 300)
     timeout: float = setting(5.0, "s", "Silence after which either side gives up a request or a membership", 1, 60)

@@ -1,0 +1,159 @@
+"""The bounds of the QP's rows in one situation.
+
+A bound that the start state already breaks would make every later QP infeasible, so it gives way to a recovery: a
+gentle one for the 3.5 s gap, a firm one for the safe distance and the speed limit.
+"""
+
+import math
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats, Mask
+from cav_planner.model.settings import Settings
+from cav_planner.model.trajectory import INSTANT, State
+from cav_planner.planning.corridor import Corridor, least
+from cav_planner.planning.lateral import LateralPath
+from cav_planner.planning.manoeuvres import RuledOut
+from cav_planner.planning.qp import Programme
+from cav_planner.planning.situation import Situation
+
+SAFE_MARGIN = 2.0  # m beyond t_g·v; also covers what the gap can lose between two rows
+BETWEEN_ROWS = 0.35  # m that x + t_p·v can bulge between two rows, at the jerk bound
+ENTRY_GAP = 0.5  # s beyond t_g, to the new leader when a lane change starts
+CONTINUING_GAP = 0.3  # s to the new follower once a lane change is under way
+FIRM = 0.75  # share of the comfort bounds that a firm recovery uses
+RECOVERY_LASTS = 4.0  # s within which the safe distance must be back
+SHED = 5.0  # m/s that the recovery from speeding gives up
+SLACK = 1e-3  # so that a recovery lies strictly inside the bounds that it widened
+
+PLANNED = np.s_[2:]  # the forecast's columns that the gap rows stand for
+
+
+class Bounds:
+    def __init__(self, settings: Settings, cruising: Programme) -> None:
+        self._settings, self._cruising, self._rows = settings, cruising, cruising.rows
+        rows, vehicle = self._rows, settings.vehicle
+        self._upper = np.full(len(rows.matrix), np.inf)
+        self._upper[rows.jerk], self._upper[rows.acceleration] = vehicle.max_jerk, vehicle.max_acceleration
+        self._lower = -self._upper
+        self._lower[rows.speed] = 0.0
+        self._recovering = rows.times <= RECOVERY_LASTS + INSTANT
+        self._in_speed_span = (rows.times > rows.speed_from[:, None] - INSTANT) & (
+            rows.times < rows.speed_until[:, None] + INSTANT
+        )
+
+    def of(
+        self, situation: Situation, path: LateralPath, corridor: Corridor, pace: float, yield_speed: float | None
+    ) -> tuple[Floats, Floats]:
+        """Lower and upper bounds. `yield_speed` is how slow the 3.5 s gap may make us; None drops that gap."""
+        rows, start, vehicle = self._rows, situation.start, self._settings.vehicle
+        lower, upper = self._lower.copy(), self._upper.copy()
+        if abs(start.a) > FIRM * vehicle.max_acceleration:
+            returning = abs(start.a) - FIRM / 2 * vehicle.max_jerk * rows.acceleration_times
+            upper[rows.acceleration] = np.maximum(returning, vehicle.max_acceleration)
+            lower[rows.acceleration] = -upper[rows.acceleration]
+        upper[rows.speed] = self._speed_limits(situation, path, pace)
+        if path.shift is not None:
+            _, vy = path.sample(rows.times)
+            # 1.1 allows for the peak between two samples.
+            lower[rows.speed] = 1.1 / math.tan(vehicle.max_heading) * (self._in_speed_span * np.abs(vy)).max(axis=1)
+
+        upper[rows.close_gap], upper[rows.free_gap] = self._safe_distance(situation, path, corridor)
+        if yield_speed is not None:
+            comfortable = self._comfortable_distance(situation, path, corridor, yield_speed)
+            np.minimum(upper[rows.free_gap], comfortable, out=upper[rows.free_gap])
+        if corridor.behind is not None and path.shift is not None:
+            lower[rows.close_gap] = self._room_for_followers(situation, corridor.behind, path.shift.start)
+            self._check_reach(start, lower[rows.close_gap], upper[rows.close_gap], float(upper[rows.speed].max()))
+        return lower, upper
+
+    def _speed_limits(self, situation: Situation, path: LateralPath, pace: float) -> Floats | float:
+        rows, road, start, vehicle = self._rows, situation.road, situation.start, self._settings.vehicle
+        lane, shift = situation.lane, path.shift
+        fastest = max(start.v + max(start.a, 0.0), pace, 1.0)
+        pieces = road.between(start.x, start.x + fastest * self._settings.planner.horizon)
+        # A closed lane's zero is no speed limit: the barrier stops us.
+        limits = [piece.speed_limits[lane] or math.inf for piece in pieces]
+        peak = start.v + max(start.a, 0.0) ** 2 / (2 * FIRM * vehicle.max_jerk)
+        changing = shift is not None and shift.lane != lane
+        if not changing and min(limits) == limits[0] >= peak:
+            return limits[0]
+
+        bound = np.full(len(rows.speed_from), limits[0])
+        if shift is not None and changing:
+            crossing = (shift.start + shift.end) / 2 - situation.begin
+            new_limit = min(piece.speed_limits[shift.lane] or math.inf for piece in pieces)
+            bound[rows.speed_from > crossing + self._settings.planner.period] = new_limit
+        for piece, limit in zip(pieces[1:], limits[1:], strict=True):
+            if limit < limits[0]:
+                np.minimum(bound, limit, out=bound, where=rows.speed_until > (piece.start - start.x) / fastest)
+        if bound.min() < peak:
+            slowing = rows.matrix[rows.speed] @ self._cruising.at_pace(start, max(start.v - SHED, 0.0))
+            np.maximum(bound, slowing + SLACK, out=bound)
+        if shift is not None and changing:
+            np.minimum(bound, new_limit, out=bound, where=rows.speed_until > crossing)
+        return bound
+
+    def _safe_distance(self, situation: Situation, path: LateralPath, corridor: Corridor) -> tuple[Floats, Floats]:
+        """Bounds on both gap rows that keep t_g·v, and t_p - t_g times any closing speed, to every vehicle ahead."""
+        forecast, surroundings, start, gap = (
+            situation.forecast,
+            situation.surroundings,
+            situation.start,
+            self._settings.gap,
+        )
+        stop_line = forecast.rear - (start.x + SAFE_MARGIN + surroundings.uncertainty)
+        if surroundings.staleness:
+            stop_line -= surroundings.staleness * forecast.v
+        ahead, entered = corridor.ahead, None
+        if path.shift is not None and path.shift.changes_lane and path.shift.start > situation.begin - INSTANT:
+            # Nothing excuses a short gap that we have yet to enter.
+            entered = ahead & (surroundings.lanes != situation.lane)[:, None]
+
+        closing_line = stop_line + (gap.free - gap.platoon) * forecast.v
+        close, free = least(stop_line, ahead)[PLANNED], least(closing_line, ahead)[PLANNED]
+        # Nothing within the next seconds' reach, even at full acceleration, can call for a recovery.
+        if min(close[0] - gap.platoon * start.v, free[0] - gap.free * start.v) < (start.v + 2) * RECOVERY_LASTS:
+            x, v = self._braking_firmly(start)
+            np.maximum(close, x + gap.platoon * v, out=close, where=self._recovering)
+            np.maximum(free, x + gap.free * v, out=free, where=self._recovering)
+        if entered is not None:
+            np.minimum(close, least(stop_line - ENTRY_GAP * forecast.v, entered)[PLANNED], out=close)
+            np.minimum(free, least(closing_line - ENTRY_GAP * forecast.v, entered)[PLANNED], out=free)
+        return close, free
+
+    def _braking_firmly(self, start: State) -> tuple[Floats, Floats]:
+        vehicle, times = self._settings.vehicle, self._rows.times
+        period = times[0]
+        # Slow vehicles brake less, for the quintics cannot follow a sudden stop.
+        deceleration = min(FIRM * vehicle.max_acceleration, start.v / RECOVERY_LASTS * FIRM)
+        a = np.maximum(start.a - FIRM * vehicle.max_jerk * (times - period * 0.6), -deceleration)
+        v = np.maximum(start.v + period * a.cumsum(), 0.0) + SLACK
+        return period * (v.cumsum() + (start.v - v) / 2), v
+
+    def _comfortable_distance(
+        self, situation: Situation, path: LateralPath, corridor: Corridor, yield_speed: float
+    ) -> Floats:
+        forecast, surroundings, start, rows = situation.forecast, situation.surroundings, situation.start, self._rows
+        ahead = corridor.ahead
+        if path.shift is not None and path.shift.changes_lane:
+            ahead = ahead & (surroundings.lanes == path.shift.lane)[:, None]
+        wanted = least(forecast.rear, ahead)[PLANNED] - (start.x + self._settings.gap.standstill + BETWEEN_ROWS)
+        yielding = rows.matrix[rows.free_gap] @ self._cruising.at_pace(start, yield_speed)
+        return np.maximum(wanted, yielding + SLACK)
+
+    def _room_for_followers(self, situation: Situation, behind: Mask, shift_start: float) -> Floats:
+        forecast, settings = situation.forecast, self._settings
+        time_gap = settings.gap.lane_change if shift_start > situation.begin - INSTANT else CONTINUING_GAP
+        needed = forecast.front + (time_gap + settings.gap.platoon + situation.surroundings.staleness) * forecast.v
+        margin = settings.vehicle.length + SAFE_MARGIN + situation.surroundings.uncertainty
+        return margin - situation.start.x - least(-needed, behind)[PLANNED]
+
+    def _check_reach(self, start: State, lower: Floats, upper: Floats, top_speed: float) -> None:
+        """Spares OSQP the gaps that no motion within the acceleration bound can reach."""
+        times, time_gap = self._rows.times, self._settings.gap.platoon
+        most = max(self._settings.vehicle.max_acceleration, abs(start.a))
+        steady, spread = start.v * (times + time_gap), most * times * (times / 2 + time_gap)
+        farthest = np.minimum(steady + spread, max(top_speed, start.v + most) * (times + time_gap))
+        if (np.maximum(lower, steady - spread) > np.minimum(upper, farthest)).any():
+            raise RuledOut("no gap in that lane")

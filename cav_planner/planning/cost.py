@@ -1,0 +1,124 @@
+"""Dollars for fuel and time over one stretch of road, the same for every candidate.
+
+Over a fixed horizon the cheapest plan would be to stop. So each plan is charged for the rest of the stretch too: the
+distance, the time that its lane allows, and the kinetic energy still to be gained.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats
+from cav_planner.model.fuel import beta, fuel_per_metre, fuel_to_speed_up
+from cav_planner.model.platoon import Role
+from cav_planner.model.settings import Settings
+from cav_planner.model.trajectory import Action
+from cav_planner.planning.pace import Outlook
+from cav_planner.planning.situation import Situation
+
+CRAWL = 0.5  # m/s that even a standing queue is taken to make
+SLOWEST_PRICED = 5.0  # m/s
+SHORTEST_STRETCH = 1.2  # times the farthest that a plan can go
+CLOSED_LANE_DELAY = 600.0  # s
+AVOIDABLE_ROUGHNESS = 0.8  # share of a leader's speeding up that its follower repeats and a free agent would not
+
+
+class Stage(NamedTuple):
+    """From `start`, in seconds after the plan's, until the next stage."""
+
+    start: float
+    action: Action
+    role: Role
+
+
+def spans(stages: Sequence[Stage], start: float, end: float) -> Iterator[tuple[Role, float, float]]:
+    """The parts of a span of time in which the vehicle is no free agent."""
+    for stage, until in zip(stages, [*(stage.start for stage in stages[1:]), math.inf], strict=True):
+        if stage.role is not Role.FREE and max(stage.start, start) < min(until, end):
+            yield stage.role, max(stage.start, start), min(until, end)
+
+
+class Costs:
+    def __init__(self, settings: Settings, situation: Situation, own_lane: Outlook) -> None:
+        self._settings, self._situation, self._fuel = settings, situation, settings.fuel
+        start, planner = situation.start, settings.planner
+        self._horizon = float(situation.forecast.times[-2])
+        self.to_destination = max(situation.road.destination - start.x, 0.0)
+        farthest = (start.v + settings.vehicle.max_acceleration * self._horizon / 2) * self._horizon
+        self.stretch = max(min(planner.stretch, self.to_destination), SHORTEST_STRETCH * farthest)
+        # Keeping up has a price even when time is free: the one that makes our own lane's speed the cheapest.
+        keeping_up = 2 * self._fuel.price * self._fuel.air * max(own_lane.speed, SLOWEST_PRICED) ** 3
+        self.price_of_time = max(settings.value_of_time / 3600, keeping_up)
+
+    def planned(self, x: Floats, v: Floats, stages: Sequence[Stage]) -> float:
+        """The paper's cost of a plan, from its distance and speed at every period, the start included."""
+        fuel, period = self._fuel, self._settings.planner.period
+        energy = v * v
+        resistance = fuel.air * (energy[1:] + energy[:-1]) / 2 + (fuel.rolling + fuel.grade)
+        joules = resistance * (x[1:] - x[:-1]) + fuel.inertia / 2 * np.maximum(energy[1:] - energy[:-1], 0.0)
+        total = float(joules.sum())
+        for role, start, end in spans(stages, 0.0, self._horizon):
+            total -= (1 - beta(fuel, role)) * float(joules[round(start / period) : round(end / period)].sum())
+        return fuel.price * total + self.price_of_time * self._horizon
+
+    def to_go(self, outlook: Outlook, x: float, v: float) -> float:
+        """The rest of the stretch as a free agent, from a plan's end."""
+        left = self.stretch - x
+        time = max(left / outlook.free_speed, self._arrival(outlook) - self._horizon)
+        fuel = left * fuel_per_metre(self._fuel, left / time) + fuel_to_speed_up(self._fuel, v, outlook.speed)
+        return fuel + self.price_of_time * time
+
+    def at_least(self, outlook: Outlook, stages: Sequence[Stage]) -> float:
+        """What `planned` and `to_go` cannot add up to less than, whatever the plan.
+
+        No plan arrives before the lane's traffic lets it, steady speed is the cheapest way to take a given time, and
+        the kinetic energy has to be paid for at some point.
+        """
+        fuel, start = self._fuel, self._situation.start
+        share = min((beta(fuel, role) for role, _, _ in spans(stages, 0.0, self._horizon)), default=1.0)
+        cheapest_speed = (self.price_of_time / (2 * share * fuel.price * fuel.air)) ** (1 / 3)
+        head_start = max(start.v + abs(start.a) * self._horizon / 2, self._top_limit()) * self._horizon
+        unhindered = self._horizon + max(self.stretch - head_start, 0.0) / outlook.free_speed
+        time = max(self._arrival(outlook), unhindered, self.stretch / cheapest_speed)
+        burnt = self.stretch * fuel_per_metre(fuel, self.stretch / time) + fuel_to_speed_up(
+            fuel, start.v, outlook.speed
+        )
+        # A thousandth covers the trapezoid rule in `planned`.
+        return share * burnt * 0.999 + self.price_of_time * time
+
+    def platoon_gain(self, outlook: Outlook, stages: Sequence[Stage], rough: bool) -> float:
+        """What platooning saves after the horizon. Behind a `rough` leader, a follower loses its own steadiness."""
+        fuel, speed = self._fuel, max(outlook.speed, CRAWL)
+        steady = fuel_per_metre(fuel, speed)
+        following = fuel_per_metre(fuel, speed, AVOIDABLE_ROUGHNESS * outlook.roughness if rough else 0.0)
+        return sum(
+            speed * (end - start) * (steady - beta(fuel, role) * (steady if role is Role.SPLITTING else following))
+            for role, start, end in spans(stages, self._horizon, self.to_destination / speed)
+        )
+
+    def gap_change(self, outlook: Outlook) -> float:
+        """The kinetic energy that a follower spends to close a gap, or to regain its speed after opening one."""
+        return fuel_to_speed_up(self._fuel, outlook.speed, outlook.speed + self._settings.platoon.closing_speed)
+
+    def per_metre(self, speed: float) -> float:
+        speed = max(speed, CRAWL)
+        return fuel_per_metre(self._fuel, speed) + self.price_of_time / speed
+
+    def _top_limit(self) -> float:
+        situation = self._situation
+        return max(
+            max(piece.speed_limits)
+            for piece in situation.road.between(situation.start.x, situation.start.x + self.stretch)
+        )
+
+    def _arrival(self, outlook: Outlook) -> float:
+        """The earliest time at which a lane's traffic lets us finish the stretch."""
+        gaps, x = self._settings.gap, self._situation.start.x
+        speed = max(outlook.speed, CRAWL)
+        arrival = max((self.stretch - outlook.gap + gaps.standstill) / speed + gaps.free, 0.0)
+        for closure in self._situation.road.closures:
+            if closure.lane == outlook.lane and x < closure.end and closure.start < x + self.stretch:
+                return min(arrival, CLOSED_LANE_DELAY) + CLOSED_LANE_DELAY
+        return arrival

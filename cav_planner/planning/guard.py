@@ -1,0 +1,157 @@
+"""The validator. It knows nothing of how a trajectory was made, and shares no code with the QP's bounds."""
+
+import math
+from enum import Enum
+from itertools import pairwise
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats, Ints
+from cav_planner.model.settings import Settings
+from cav_planner.model.trajectory import INSTANT, Samples, State, Trajectory
+from cav_planner.planning.situation import Situation
+
+SAMPLES_PER_PERIOD = 4
+TOLERANCE = 2e-3  # in each quantity's own unit
+CLEARANCE = 0.5  # m along the road; more than a gap can lose between two of the forecast's times
+SIDE_CLEARANCE = 0.1  # m
+REACTION = 0.1  # s from a feed's arrival to full braking
+IMMINENT = 1.2  # s within which a vehicle that comes into our path counts as a leader
+SWERVE = 4.0  # m/s² across the road, outside the comfort bounds
+SIDE_SLIP = 0.05  # m/s across the road that any speed allows
+SPEEDING_FADES = 0.15  # m/s²; a vehicle that starts above the limit slows at least this fast
+
+
+class Objection(Enum):
+    """In the order of checking, so that any of them means that the earlier ones do not apply."""
+
+    NOT_FINITE = "it is not finite"
+    JUMP = "it is not continuous"
+    BOUNDS = "it leaves the bounds on speed, acceleration, jerk or heading"
+    OFF_ROAD = "it leaves the road"
+    NO_WAY_OUT = "it could not stop if the leader braked fully"
+    COLLISION = "it comes too close to a vehicle ahead"
+    CUTS_OFF = "it cuts off a vehicle behind"
+
+
+class Guard:
+    def __init__(self, settings: Settings, times: Floats) -> None:
+        """`times` are the forecast's."""
+        self._settings = settings
+        self._times = np.linspace(0.0, times[-1], SAMPLES_PER_PERIOD * (len(times) - 1) + 1)
+        self._imminent = int(times.searchsorted(IMMINENT + INSTANT))
+        self._fading = SPEEDING_FADES * np.maximum(self._times[SAMPLES_PER_PERIOD:] - 4.0, 0.0)
+
+    def check(self, trajectory: Trajectory, situation: Situation, now: State, *, comfort: bool) -> Objection | None:
+        """`now` is the committed state at the situation's time. Without `comfort`, only physical bounds apply."""
+        path = trajectory.sample(situation.t + self._times)
+        table = np.array(path)
+        if not math.isfinite(table.sum()):
+            return Objection.NOT_FINITE
+        if not _continuous(trajectory, now, situation.begin if comfort else math.inf):
+            return Objection.JUMP
+        lowest, highest = Samples(*table.min(axis=1).tolist()), Samples(*table.max(axis=1).tolist())
+        if not self._possible(path, lowest, highest) or (comfort and not self._comfortable(table, situation)):
+            return Objection.BOUNDS
+        road, half_width = situation.road, self._settings.vehicle.width / 2
+        right, left = half_width - road.lane_width / 2, road.centre(road.lanes - 1) + road.lane_width / 2 - half_width
+        # A vehicle that is over the edge, or cannot help crossing it, may go on while it turns back.
+        beyond = now.y + now.vy * (1 + abs(now.vy))
+        if lowest.y < min(right, now.y, beyond) - TOLERANCE or highest.y > max(left, now.y, beyond) + TOLERANCE:
+            return Objection.OFF_ROAD
+        return self._clear(trajectory, path, situation, moves_across=bool(highest.y - lowest.y > TOLERANCE))
+
+    def _possible(self, path: Samples, lowest: Samples, highest: Samples) -> bool:
+        settings, vehicle = self._settings, self._settings.vehicle
+        quickest = max(vehicle.max_acceleration, settings.idm.acceleration, path.a[0])
+        if (
+            lowest.v < -1e-6
+            or lowest.a < -vehicle.emergency_deceleration - TOLERANCE
+            or highest.a > quickest + TOLERANCE
+        ):
+            return False
+        if max(highest.vy, -lowest.vy) <= SIDE_SLIP:
+            return True
+        # What the vehicle does before the first sample that a plan can move is not the plan's doing.
+        planned = np.s_[SAMPLES_PER_PERIOD + 1 :]
+        heading_kept = (np.abs(path.vy) <= math.tan(vehicle.max_heading) * path.v + SIDE_SLIP)[planned].all()
+        return bool(heading_kept and max(highest.ay, -lowest.ay) <= max(SWERVE, vehicle.max_acceleration))
+
+    def _comfortable(self, table: Floats, situation: Situation) -> bool:
+        vehicle, start = self._settings.vehicle, situation.start
+        planned = table[:, SAMPLES_PER_PERIOD:]
+        peak = Samples(*np.abs(planned).max(axis=1).tolist())
+        if (
+            peak.a > max(vehicle.max_acceleration, abs(start.a)) + TOLERANCE
+            or peak.ay > vehicle.max_acceleration + TOLERANCE
+            or max(peak.jerk, peak.jerk_y) > vehicle.max_jerk + TOLERANCE
+        ):
+            return False
+        path, road = Samples(*planned), situation.road
+        pieces = road.between(start.x, path.x[-1])
+        first_lane, last_lane = sorted((road.lane_at(start.y), road.lane_at(path.y[-1])))
+        if all(peak.v <= limit for piece in pieces for limit in piece.speed_limits[first_lane : last_lane + 1]):
+            return True
+        limits = np.array([piece.speed_limits for piece in pieces])
+        piece = np.searchsorted([piece.start for piece in pieces[1:]], path.x, side="right")
+        lane = np.floor(path.y / road.lane_width + 0.5).astype(int).clip(0, road.lanes - 1)
+        excused = start.v + max(start.a, 0.0) * 1.5 - self._fading
+        return bool((path.v <= np.maximum(limits[piece, lane], excused) + TOLERANCE).all())
+
+    def _clear(
+        self, trajectory: Trajectory, path: Samples, situation: Situation, *, moves_across: bool
+    ) -> Objection | None:
+        forecast, vehicle = situation.forecast, self._settings.vehicle
+        x, y = path.x[::SAMPLES_PER_PERIOD], path.y[::SAMPLES_PER_PERIOD]
+        abreast = np.abs(forecast.y - y) < forecast.half_width + (vehicle.width / 2 + SIDE_CLEARANCE)
+        met = np.flatnonzero(abreast.any(axis=1))
+        if not len(met):
+            return None
+        abreast, lead = abreast[met], forecast.front[met] - x
+        ahead = lead[np.arange(len(met)), abreast.argmax(axis=1)] > -vehicle.length / 2
+
+        # A vehicle may run ahead of its committed trajectory by as much as the planner tolerates.
+        margin = CLEARANCE + max(situation.ego.x - x.item(0), 0.0)
+        leaders = ahead & abreast[:, : self._imminent].any(axis=1)
+        if not self._has_way_out(trajectory, path, situation, met[leaders], margin):
+            return Objection.NO_WAY_OUT
+        gap = lead - situation.surroundings.vehicles.length[met, None]
+        # Standing still closes no gap, however small it is.
+        moving = path.v[::SAMPLES_PER_PERIOD] + (x - x[0]) > TOLERANCE
+        if ((gap < margin) & abreast & moving).any(axis=1)[ahead].any():
+            return Objection.COLLISION
+        # Those that follow us already must keep their own distance.
+        cut_off = ~ahead & ~abreast[:, 0]
+        if moves_across and ((lead > -vehicle.length - CLEARANCE) & abreast)[cut_off].any():
+            return Objection.CUTS_OFF
+        return None
+
+    def _has_way_out(
+        self, trajectory: Trajectory, path: Samples, situation: Situation, leaders: Ints, margin: float
+    ) -> bool:
+        """Whether full braking from the next cycle on stops short of where any leader might."""
+        if not len(leaders):
+            return True
+        last_chance = trajectory.state(situation.begin + REACTION)
+        v = last_chance.v + max(situation.ego.v - path.v.item(0), 0.0)
+        rest = last_chance.x + v * v / (2 * self._settings.vehicle.emergency_deceleration)
+        surroundings = situation.surroundings
+        stands = rest - path.x.item(0) < TOLERANCE
+        return stands or rest + margin + surroundings.uncertainty <= surroundings.rest[leaders].min()
+
+
+def _continuous(trajectory: Trajectory, now: State, smooth_from: float) -> bool:
+    """Position and speed never jump, nor does acceleration from `smooth_from` on."""
+    first = trajectory.segments[0]
+    if not _joins(now, first.state(first.start), smooth=False):
+        return False
+    return all(
+        abs(before.end - after.start) < INSTANT
+        and _joins(before.state(after.start), after.state(after.start), smooth=after.start > smooth_from - INSTANT)
+        for before, after in pairwise(trajectory.segments)
+    )
+
+
+def _joins(one: State, other: State, *, smooth: bool) -> bool:
+    jump = max(abs(one.x - other.x), abs(one.v - other.v), abs(one.y - other.y), abs(one.vy - other.vy))
+    return max(jump, abs(one.a - other.a), abs(one.ay - other.ay)) < TOLERANCE * 5 if smooth else jump < TOLERANCE * 5

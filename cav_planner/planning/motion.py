@@ -1,0 +1,165 @@
+"""The best motion for an itinerary: a QP for each set of durations, and the cheapest of those."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats
+from cav_planner.model.settings import Settings
+from cav_planner.model.trajectory import State, steady
+from cav_planner.planning import lateral
+from cav_planner.planning.bounds import PLANNED, Bounds
+from cav_planner.planning.corridor import corridor
+from cav_planner.planning.itinerary import Itinerary
+from cav_planner.planning.lateral import Curve, LateralPath, Shift
+from cav_planner.planning.manoeuvres import RuledOut
+from cav_planner.planning.pace import Outlook, Pacer
+from cav_planner.planning.qp import Programme
+from cav_planner.planning.situation import Situation
+
+LARGEST_STEP = 6.0  # m/s between speed and pace; more would only press the plan against its bounds
+DELAY_WEIGHT = 2.0  # objective for each second until a lane change is over
+OFF_CENTRE_WEIGHT = 20.0  # objective for staying off the lane's centre
+STOP_PACE = 0.3  # m/s below which the wish is to stand
+STOP_SPEED = 0.8  # m/s from which the stop is a closed form
+STOP_LASTS = 2.0  # s
+COMFORT_RESERVE = 0.97  # a lateral path is sampled only coarsely for its peaks
+
+
+@dataclass(frozen=True, slots=True)
+class Motion:
+    curve: Curve
+    path: LateralPath
+    x: Floats
+    """From the start, at every period, the start included."""
+    v: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Aim:
+    """What a motion would do if nothing bounded it."""
+
+    programme: Programme
+    optimum: Floats
+    pace: float
+    yield_speed: float | None
+
+
+class Optimiser:
+    def __init__(self, settings: Settings, *, exhaustive: bool = False) -> None:
+        self._settings, self._pacer, self._exhaustive = settings, Pacer(settings), exhaustive
+        self.cruising, self.following = Programme.pair(settings)
+        self.bounds = Bounds(settings, self.cruising)
+        rows = self.cruising.rows
+        at_start = np.eye(1, rows.x.shape[1])
+        self._samples = np.stack([np.vstack([0 * at_start, rows.x]), np.vstack([at_start, rows.v])])
+
+    def best(self, situation: Situation, itinerary: Itinerary, outlook: Outlook, shift: Shift | None) -> Motion:
+        """The motion that ends in the outlook's lane. `shift` is the lateral move chosen earlier, if any."""
+        aim = self.aim(situation, itinerary, outlook)
+        start = situation.start
+        if (
+            aim.pace < STOP_PACE
+            and start.v < STOP_SPEED
+            and outlook.lane == situation.lane
+            and lateral.is_steady(start)
+        ):
+            return self._stop(start)
+
+        best, least, reason = None, math.inf, "no lateral move fits the bounds"
+        for penalty, path in self._paths(situation, outlook.lane, shift):
+            # Every set of durations shares the unconstrained optimum, so its penalty is a lower bound.
+            if penalty >= least and not self._exhaustive:
+                break
+            try:
+                lower, upper = self.bounds.of(
+                    situation, path, corridor(self._settings, situation, path), aim.pace, aim.yield_speed
+                )
+            except RuledOut as ruled_out:
+                reason = str(ruled_out)
+                continue
+            solution = aim.programme.solve(aim.optimum, lower, upper)
+            if solution is None:
+                reason = "no motion within the comfort bounds keeps a safe distance"
+            elif penalty + solution.excess < least:
+                best, least = (solution.variables, path), penalty + solution.excess
+        if best is None:
+            raise RuledOut(reason)
+        return self.motion(start, *best)
+
+    def motion(self, start: State, variables: Floats, path: LateralPath) -> Motion:
+        basis = self.cruising.rows.basis
+        quintics = (basis.coefficients @ variables).tolist()
+        curve: Curve = [(knot, (start.x + c0, *rest)) for knot, (c0, *rest) in zip(basis.knots, quintics, strict=False)]
+        x, v = self._samples @ variables
+        return Motion(curve, path, x, v)
+
+    def aim(self, situation: Situation, itinerary: Itinerary, outlook: Outlook) -> Aim:
+        start = situation.start
+        if itinerary.closes_from is not None and outlook.leader is not None:
+            return self._following(situation, outlook.leader, itinerary.closes_from, itinerary.opens_from)
+        pace, yield_speed = self._pacer.pace(situation, outlook)
+        step = min(max(pace - start.v, -LARGEST_STEP), LARGEST_STEP)
+        optimum = self.cruising.at_pace(start, start.v + step)
+        return Aim(self.cruising, optimum, pace, max(yield_speed, start.v - LARGEST_STEP))
+
+    def _following(self, situation: Situation, leader: int, closes_from: float, opens_from: float) -> Aim:
+        """Tracks the platoon gap, plus a surplus that shrinks during a merge and grows during a split."""
+        forecast, surroundings, start = situation.forecast, situation.surroundings, situation.start
+        gaps, rate = self._settings.gap, self._settings.platoon.closing_speed
+        times = forecast.times[:-1]
+        speed = forecast.v[leader, 1:]
+        spacing = forecast.rear[leader, 1:] - (start.x + gaps.standstill + surroundings.uncertainty)
+        spacing -= surroundings.staleness * speed
+        now = spacing.item(0) - gaps.platoon * start.v
+        surplus = math.copysign(1.0, now) * np.maximum(abs(now) - rate * np.maximum(times - closes_from, 0.0), 0.0)
+        surplus += rate * np.maximum(times - opens_from, 0.0)
+        wanted_speed = speed[1:] - (surplus[1:] - surplus[:-1]) / times[1]
+        optimum = self.following.along(start, (spacing - surplus)[1:], wanted_speed)
+        pace = forecast.v[leader, PLANNED][:5].max() + min(now / 4, rate)
+        return Aim(self.following, optimum, float(pace), None)
+
+    def _paths(self, situation: Situation, lane: int, shift: Shift | None) -> Iterator[tuple[float, LateralPath]]:
+        """Lateral paths to a lane, each with a penalty in the objective's units, lowest first."""
+        begin, start, vehicle = situation.begin, situation.start, self._settings.vehicle
+        comfort = (COMFORT_RESERVE * vehicle.max_acceleration, COMFORT_RESERVE * vehicle.max_jerk)
+        if shift is not None and shift.lane == lane:
+            chosen = lateral.along(shift, situation, begin, start)
+            if chosen.within(vehicle.max_acceleration, vehicle.max_jerk):
+                yield 0.0, chosen
+                if shift.changes_lane:
+                    return
+        under_way = shift is not None and shift.changes_lane and not lateral.is_steady(start)
+        if lane != situation.lane and not under_way:
+            for change in lateral.lane_changes(self._settings, situation, lane):
+                path = lateral.along(change, situation, begin, start)
+                if lateral.is_centred(situation, start) or path.within(*comfort):
+                    yield DELAY_WEIGHT * (change.end - begin), path
+            return
+        if lateral.is_centred(situation, start):
+            yield 0.0, lateral.staying(start)
+            return
+        origin = lane if shift is None or not under_way else shift.origin + shift.lane - lane
+        paths = [path for path in lateral.settling(origin, lane, situation, begin, start) if path.within(*comfort)]
+        for rank, path in enumerate(paths[: 3 if under_way else 1]):
+            yield DELAY_WEIGHT * (rank + 1), path
+        if lateral.is_steady(start):
+            yield OFF_CENTRE_WEIGHT, lateral.staying(start)
+
+    def _stop(self, start: State) -> Motion:
+        """The last metre. A QP would only approach rest; this reaches it, and never passes below zero speed."""
+        duration = min(STOP_LASTS, 3 * start.v / -start.a) if start.a < 0 else STOP_LASTS
+        curve: Curve = [(0.0, steady(start.x))]
+        rest = start.x
+        if duration > 1e-3 and (start.v > 1e-9 or start.a > 0):
+            rest += start.v * duration / 2 + start.a * duration**2 / 12
+            c3, c4 = (
+                -start.v / duration**2 - 2 * start.a / (3 * duration),
+                start.v / (2 * duration**3) + start.a / (4 * duration**2),
+            )
+            curve = [(0.0, (start.x, start.v, start.a / 2, c3, c4, 0.0)), (duration, steady(rest))]
+        x, v = np.full(len(self._samples[0]), rest - start.x), np.zeros(len(self._samples[0]))
+        x[0], v[0] = 0.0, start.v
+        return Motion(curve, lateral.staying(start), x, v)
