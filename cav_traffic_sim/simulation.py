@@ -1,74 +1,224 @@
 """The world that the planners drive in."""
 
+import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 from cav_planner.model.plan import Plan
+from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.road import Road
 from cav_planner.model.scene import Scene
-from cav_planner.model.vehicles import Vehicles
-from cav_traffic_sim.outcome.totals import Collision, Totals, TraceRow, Usage
+from cav_planner.model.trajectory import INSTANT, State
+from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_traffic_sim.driven import DrivenVehicle
+from cav_traffic_sim.links import Links
+from cav_traffic_sim.outcome.bystanders import Census, Surroundings, Upstream
+from cav_traffic_sim.outcome.judge import Judge
+from cav_traffic_sim.outcome.totals import TRACE_RATE, Collision, Totals, TraceRow, Usage
+from cav_traffic_sim.radio import Radio
 from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.base import SUBJECT, Link
+from cav_traffic_sim.traffic.choice import open_traffic
 from cav_traffic_sim.traffic.recording import Recording
 
+__all__ = ["Census", "Simulation", "Surroundings"]
 
-class Surroundings(NamedTuple):
-    """The traffic around the subject at one moment. Fuel is in dollars per 10 km, and NaN stands for nobody."""
-
-    t: float
-    follower_speed: float
-    follower_fuel: float
-    downstream_fuel: tuple[float, ...]
-    """For each lane, the mean of the 15 vehicles ahead."""
-    upstream_fuel: tuple[float, ...]
-
-
-class Census:
-    """Everyone's driving between the road's start and the destination."""
-
-    planned: Usage
-    others: Usage
-    throughput: float
-    """Vehicles an hour, averaged along the road."""
+LONGEST_STANDSTILL = 300.0
+"""A trip with no set duration is given up when the subject has stood for this many seconds."""
 
 
 class Simulation:
     """Use as `with Simulation(settings) as simulation:`, or call `close`, since SUMO must be shut down."""
 
-    t: float
-    road: Road
-    done: bool
-    progress: float
-    scenes: list[Scene]
-    """What each planned vehicle gets now, the subject first. The ids of a fleet are 1 to N."""
-    vehicles: Vehicles
-    """The ground truth, planned vehicles included."""
-    notes: tuple[str, ...]
-    """What the user should be told, such as the unit taken from a file."""
-    totals: dict[int, Totals]
-    """By id, for the planned vehicles now on the road."""
-    subject: Totals
-    collisions: list[Collision]
-    background_overlaps: int
-    upstream: list[Usage]
-    """The 15 vehicles in each lane that started behind the subject, those that have moved."""
-    follower: Usage
-    """Whoever was right behind the subject."""
-    census: Census | None
-    """Kept if asked for, or if `penetration` is set."""
-    figures: dict[str, Any]
-    """The traffic's own figures: for SUMO `sumo_collisions` and `sumo_fuel_g_per_10km`; else none."""
-
     def __init__(self, settings: TripSettings, traffic: Recording | None = None, census: bool = False) -> None:
         """Without `traffic`, `settings.traffic` says what to load. Raises InputError."""
-        raise NotImplementedError
+        self.settings = settings
+        self._traffic = open_traffic(settings, traffic)
+        self.road: Road = self._traffic.road
+        self.t = 0.0
+        self.scenes: list[Scene] = []
+        """What each planned vehicle gets now, the subject first. The ids of a fleet are 1 to N."""
+        self.totals: dict[int, Totals] = {}
+        """By id, for the planned vehicles now on the road."""
+        self.collisions: list[Collision] = []
+        self.census = Census(self._traffic) if census or settings.penetration else None
+        self._steps = 0
+        self._duration = float(settings.duration or self._traffic.duration)
+        self._last_moved = 0.0
+        self._driven: dict[int, DrivenVehicle] = {}
+        self._radio = Radio(settings, self.road)
+        self._links = Links(self._traffic)
+        self._judge = Judge(self._traffic)
+        self._upstream = Upstream(self._traffic)
+        self._update_drivers()
+        self.subject = self.totals[SUBJECT]
+        self._start_x = self._driven[SUBJECT].state.x
+        self._make_scenes({})
+
+    def __enter__(self) -> "Simulation":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._traffic.close()
+
+    @property
+    def done(self) -> bool:
+        return self.progress >= 1 or self.stalled
+
+    @property
+    def stalled(self) -> bool:
+        """Whether the trip was given up, because the subject stands and nothing else would end it."""
+        return self._duration == math.inf and self.t - self._last_moved >= LONGEST_STANDSTILL
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        driven = (self._driven[SUBJECT].state.x - self._start_x) / max(self.road.destination - self._start_x, 1e-9)
+        return 1.0 if self.t > self._duration - INSTANT else min(max(driven, self.t / self._duration), 1.0)
+
+    @property
+    def vehicles(self) -> Vehicles:
+        """The ground truth, planned vehicles included."""
+        return Vehicles(*[column.copy() for column in self._traffic.vehicles.columns()])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should be told, such as the unit taken from a file."""
+        given_up = f"the trip was given up after the subject had stood for {LONGEST_STANDSTILL:g} s"
+        return (*self._traffic.notes, given_up) if self.stalled else self._traffic.notes
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """The traffic's own figures: for SUMO `sumo_collisions` and `sumo_fuel_g_per_10km`; else none."""
+        return self._traffic.figures()
+
+    @property
+    def background_overlaps(self) -> int:
+        return self._traffic.overlaps
+
+    @property
+    def upstream(self) -> list[Usage]:
+        """The 15 vehicles in each lane that started behind the subject, those that have moved."""
+        return self._upstream.vehicles
+
+    @property
+    def follower(self) -> Usage:
+        """Whoever was right behind the subject."""
+        return self._upstream.follower
+
+    def surroundings(self) -> Surroundings:
+        return Surroundings.of(self._traffic)
 
     def step(self, plans: Sequence[Plan | None]) -> dict[int, list[TraceRow]]:
         """Advance one period, with a plan for each scene, or None where it is late. Returns the new rows by id."""
-        raise NotImplementedError
+        start = self.t
+        self._steps += 1
+        self.t = round(self._steps * self.settings.planner.period, 9)
+        for driven, plan in zip(self._driven.values(), plans, strict=True):
+            if plan is not None:
+                driven.receive(plan)
+                self._transmit(plan, start)
+        requests = self._answer_requests(start)
+        links = self._links.in_force(start, self._links_between_planners())
 
-    def surroundings(self) -> Surroundings:
-        raise NotImplementedError
+        times = self._row_times(start)
+        # A period need not end on a row.
+        stops = [t for t in times if start < t < self.t] + [self.t]
+        paths = {}
+        for vehicle, driven in self._driven.items():
+            first = [driven.state] if self._steps == 1 else []
+            paths[vehicle] = (first + driven.drive(stops))[: len(times)]
+        planned = [driven.vehicle() for driven in self._driven.values()]
+        self._traffic.step(self.t, planned, links)
 
-    def close(self) -> None:
-        raise NotImplementedError
+        rows = self._record(times, planned, paths) if times else {}
+        self._update_drivers()
+        self._make_scenes(requests)
+        return rows
+
+    def _transmit(self, plan: Plan, t: float) -> None:
+        for request in plan.requests:
+            self._radio.requests.send(t, request.receiver, request)
+        for response in plan.responses:
+            self._radio.responses.send(t, response.receiver, response)
+
+    def _answer_requests(self, t: float) -> dict[int, list[PlatoonRequest]]:
+        """Background vehicles answer what reaches them in this step. Returns what reaches planners."""
+        arrived = self._radio.requests.deliver(self.t)
+        answered_at = min(t + self.settings.radio.latency, self.t)
+        for receiver, requests in arrived.items():
+            if receiver not in self._driven:
+                for request in requests:
+                    if request.sender in self._driven:
+                        self._radio.responses.send(answered_at, request.sender, self._links.answer(request, t))
+        return arrived
+
+    def _links_between_planners(self) -> list[Link]:
+        return [
+            Link(leader, follower)
+            for follower, driven in self._driven.items()
+            if driven.plan and (leader := driven.plan.platoon_leader) is not None and leader in self._driven
+        ]
+
+    def _row_times(self, start: float) -> list[float]:
+        first = math.floor((start + INSTANT) * TRACE_RATE) + 1 if start else 0
+        last = math.floor((min(self.t, self._duration) + INSTANT) * TRACE_RATE)
+        return [row / TRACE_RATE for row in range(first, last + 1)]
+
+    def _record(
+        self, times: list[float], planned: list[Vehicle], paths: dict[int, list[State]]
+    ) -> dict[int, list[TraceRow]]:
+        gaps, collisions = self._judge.watch(times, planned, paths)
+        for collision in collisions:
+            self.collisions.append(collision)
+            self.totals[collision.vehicle].hit_from_behind += collision.from_behind
+            self.totals[collision.vehicle].collisions += not collision.from_behind
+        rows, used, lane_at = {}, [], self.road.lane_at
+        for vehicle, driven in self._driven.items():
+            role, mode = driven.role, driven.mode
+            rows[vehicle] = [
+                TraceRow(t, at.x, at.y, at.v, at.a, lane_at(at.y), gap if gap < math.inf else None, role, mode)
+                for t, at, gap in zip(times, paths[vehicle], gaps[vehicle], strict=True)
+            ]
+            used.append(self.totals[vehicle].add(rows[vehicle], self.settings.fuel))
+        if self._driven[SUBJECT].state.v > 0.01:
+            self._last_moved = self.t
+        self._upstream.count_step()
+        if self.census:
+            self.census.count_step(used)
+        return rows
+
+    def _update_drivers(self) -> None:
+        """With a penetration, planned vehicles come and go."""
+        traffic = self._traffic
+        if traffic.planned == list(self._driven):
+            return
+        for gone in self._driven.keys() - set(traffic.planned):
+            self._links.forget(gone)
+        rows = traffic.vehicles.id.searchsorted(traffic.planned).tolist()
+        self._driven = {
+            vehicle: self._driven.get(vehicle) or DrivenVehicle(traffic.vehicles.row(row), self.t, traffic)
+            for vehicle, row in zip(traffic.planned, rows, strict=True)
+        }
+        self.totals = {vehicle: self.totals.get(vehicle) or Totals() for vehicle in traffic.planned}
+
+    def _make_scenes(self, requests: dict[int, list[PlatoonRequest]]) -> None:
+        everyone, radio = self._traffic.vehicles, self._radio
+        platoons = everyone.platoon[self._traffic.is_planned].tolist()
+        egos = [driven.vehicle(platoon) for driven, platoon in zip(self._driven.values(), platoons, strict=True)]
+        intents = {vehicle: driven.plan.trajectory for vehicle, driven in self._driven.items() if driven.plan}
+        for ego in egos:
+            radio.report(self.t, ego, everyone, intents if len(egos) > 1 else {})
+        feeds, responses = radio.feeds.deliver(self.t), radio.responses.deliver(self.t)
+        self.scenes = [
+            Scene(
+                self.t,
+                ego,
+                tuple(feeds.get(ego.id, ())),
+                tuple(requests.get(ego.id, ())),
+                tuple(responses.get(ego.id, ())),
+            )
+            for ego in egos
+        ]

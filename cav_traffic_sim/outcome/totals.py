@@ -59,6 +59,11 @@ class Usage:
         """Fuel and time, which is valued in dollars an hour."""
         return self._per_10km(self.fuel + value_of_time * self.time / 3600)
 
+    def include(self, more: "Usage") -> None:
+        self.distance += more.distance
+        self.time += more.time
+        self.fuel += more.fuel
+
     def _per_10km(self, amount: float) -> float:
         return amount * 10_000 / self.distance if self.distance > 0 else math.nan
 
@@ -91,8 +96,8 @@ class Totals(Usage):
     def rms_jerk(self) -> float:
         return math.sqrt(self._squared_jerk / self.time) if self.time else 0.0
 
-    def add(self, rows: list[TraceRow], prices: FuelSettings) -> None:
-        """Count the next rows, which share one role and one mode."""
+    def add(self, rows: list[TraceRow], prices: FuelSettings) -> Usage:
+        """Count the next rows, which share one role and one mode, and return what they used."""
         last = first = self._last or rows[0]
         fuel = 0.0
         for row in rows:
@@ -109,11 +114,11 @@ class Totals(Usage):
             last = row
         self._last = last
         time, saved = last.t - first.t, fuel * (1 - beta(prices, last.platoon))
-        self.distance += last.x - first.x
-        self.time += time
+        used = Usage(last.x - first.x, time, fuel - saved)
+        self.include(used)
         self.time_by_mode[last.mode] += time
         self.time_by_role[last.platoon] += time
-        self.fuel += fuel - saved
         self.fuel_saved += saved
         if last.platoon is Role.HEAD:
             self.fuel_saved_as_head += saved
+        return used

@@ -1,0 +1,28 @@
+"""A random stream for each kind of decision, so that one kind cannot shift the draws of another."""
+
+from enum import IntEnum
+
+import numpy as np
+
+PAPER_STEP = 0.4
+"""The paper states its chances for a step of this length."""
+
+
+class Decision(IntEnum):
+    PLACEMENT = 0
+    EQUIPMENT = 1
+    ENTRY = 2
+    EXIT = 3
+    MERGE = 4
+    LANE_CHANGE = 5
+    REQUEST = 6
+    RADIO = 7
+
+
+def stream(seed: int, decision: Decision, *case: int) -> np.random.Generator:
+    return np.random.default_rng([seed, decision, *case])
+
+
+def per_period(chance: float, period: float) -> float:
+    """The same rate of events at another step length."""
+    return 1 - (1 - chance) ** (period / PAPER_STEP)

@@ -1,0 +1,95 @@
+"""Measures the planned vehicles' gaps and contacts, from where everyone truly was."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats, Mask
+from cav_planner.model.trajectory import State
+from cav_planner.model.vehicles import Vehicle
+from cav_traffic_sim.outcome.totals import Collision
+from cav_traffic_sim.traffic.base import Sweep, Traffic
+
+_BEHIND = 150.0
+_AHEAD = 500.0
+"""Leaders are looked for this far at first, and along the whole road only if there is none."""
+_SWERVING = 0.1
+"""m/s across the road."""
+
+
+class Judge:
+    """Vehicles are rectangles along the road."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self._traffic = traffic
+        self._contacts: dict[int, dict[int, bool]] = {}
+        """Who touches each planned vehicle now, and whether they came from behind."""
+
+    def watch(
+        self, times: Sequence[float], vehicles: Sequence[Vehicle], paths: Mapping[int, Sequence[State]]
+    ) -> tuple[dict[int, list[float]], list[Collision]]:
+        """Each vehicle's gap at each moment of the last step, infinite with no leader, and the new collisions."""
+        moments = np.array(times)
+        x = np.array([[state.x for state in paths[vehicle.id]] for vehicle in vehicles]).T
+        y = np.array([[state.y for state in paths[vehicle.id]] for vehicle in vehicles]).T
+        ends = [vehicle.x for vehicle in vehicles]
+        others = self._traffic.sweep(moments, min(ends) - _BEHIND, max(ends) + _AHEAD)
+        if len(vehicles) > 1:
+            ids, lengths, widths = zip(*[(one.id, one.length, one.width) for one in vehicles], strict=True)
+            others = Sweep(*map(np.hstack, zip(others, (ids, x, y, lengths, widths), strict=True)))
+        gaps, collisions = {}, []
+        for column, vehicle in enumerate(vehicles):
+            own_x, own_y = x[:, column, None], y[:, column, None]
+            gap, touching = self._measure(vehicle, own_x, own_y, others)
+            if touching is not None or vehicle.id in self._contacts:
+                collisions += self._follow_contacts(vehicle, times, paths[vehicle.id], others, touching, gap)
+            gaps[vehicle.id] = shortest = gap.min(axis=1, initial=math.inf).tolist()
+            if max(shortest) > _AHEAD - _BEHIND:
+                farther = self._traffic.sweep(moments, vehicle.x + _BEHIND, math.inf)
+                far_gap, _ = self._measure(vehicle, own_x, own_y, farther)
+                far_gap[far_gap < 0] = math.inf
+                gaps[vehicle.id] = np.minimum(shortest, far_gap.min(axis=1, initial=math.inf)).tolist()
+        return gaps, collisions
+
+    def _measure(self, vehicle: Vehicle, x: Floats, y: Floats, others: Sweep) -> tuple[Floats, Mask | None]:
+        """The gap to each vehicle ahead in its path, and who touches it, if anyone does."""
+        ahead, aside = others.x - x, abs(others.y - y)
+        reach = (others.width + vehicle.width) / 2
+        gap = ahead - others.length
+        touching = (aside < reach) & (gap < 0) & (ahead > -vehicle.length)
+        in_path = (aside < np.maximum(reach, self._traffic.road.lane_width / 2)) & (ahead > 0)
+        if np.count_nonzero(touching):
+            itself = others.id == vehicle.id
+            touching[:, itself] = in_path[:, itself] = False
+        return np.where(in_path, gap, math.inf), touching if np.count_nonzero(touching) else None
+
+    def _follow_contacts(
+        self,
+        vehicle: Vehicle,
+        times: Sequence[float],
+        path: Sequence[State],
+        others: Sweep,
+        touching: Mask | None,
+        gap: Floats,
+    ) -> list[Collision]:
+        """A contact counts once, however long it lasts."""
+        contacts, collisions = self._contacts.pop(vehicle.id, {}), []
+        if touching is None:
+            return []
+        for moment, (t, state) in enumerate(zip(times, path, strict=True)):
+            before, contacts = contacts, {}
+            for column in touching[moment].nonzero()[0].tolist():
+                other = others.id.item(column)
+                if other not in before:
+                    towards = state.vy * math.copysign(1.0, others.y[moment, column] - state.y)
+                    from_behind = bool(others.x[moment, column] < state.x and towards < _SWERVING)
+                    collisions.append(Collision(t, vehicle.id, other, from_behind))
+                    before[other] = from_behind
+                contacts[other] = before[other]
+                if contacts[other]:
+                    # A recorded follower that drives through the vehicle is not its leader.
+                    gap[moment, column] = math.inf
+        if contacts:
+            self._contacts[vehicle.id] = contacts
+        return collisions

@@ -1,0 +1,101 @@
+"""The paper's road and its three traffic states, lane by lane."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from cav_planner.model.errors import InputError
+from cav_planner.model.idm import idm_acceleration
+from cav_planner.model.road import Piece, Road
+from cav_traffic_sim.settings import TrafficState, TripSettings
+
+CAR_LENGTH = 5.0
+CAR_WIDTH = 1.8
+PIECE_LENGTH = 600.0
+"""The most that one roadside unit covers."""
+UPSTREAM_PER_LANE = 15
+"""The vehicles behind the subject whose cost is reported."""
+
+_SHARE_OF_CAPACITY_DENSITY = {TrafficState.FREE: 0.3, TrafficState.ONSET: 0.8, TrafficState.CONGESTED: 2.0}
+_RUN_OUT_PIECES = 2
+
+
+@dataclass(frozen=True)
+class LaneState:
+    limit: float
+    spacing: float
+    """Front bumper to front bumper."""
+    greenberg_speed: float
+    """The speed at which the warm-up begins."""
+    steady_speed: float
+    """The speed at which IDM keeps this spacing."""
+
+    @property
+    def headway(self) -> float:
+        return self.spacing / self.steady_speed
+
+
+@dataclass(frozen=True)
+class Highway:
+    """The road, with a stretch before the start and one after the destination."""
+
+    road: Road
+    lanes: tuple[LaneState, ...]
+    on_ramps: tuple[float, ...]
+    off_ramps: tuple[float, ...]
+
+    @classmethod
+    def of(cls, settings: TripSettings) -> "Highway":
+        layout = settings.road
+        for name in ("piece_lengths", "speed_limits", "capacity_speeds"):
+            if not getattr(layout, name):
+                raise InputError(f"road.{name} is empty: give at least one number")
+        lanes = tuple(_lane_state(settings, lane) for lane in range(settings.lanes or len(layout.speed_limits)))
+        # A third to spare, since lane changes and chance thin a lane out.
+        lead_in = math.ceil(UPSTREAM_PER_LANE * 4 / 3 * max(lane.spacing for lane in lanes) / PIECE_LENGTH)
+        lengths = (*[PIECE_LENGTH] * lead_in, *layout.piece_lengths, *[PIECE_LENGTH] * _RUN_OUT_PIECES)
+        boundaries = list(accumulate(lengths, initial=-lead_in * PIECE_LENGTH))
+        destination = boundaries[-1 - _RUN_OUT_PIECES]
+        limits = tuple(lane.limit for lane in lanes)
+        return cls(
+            Road(tuple(Piece(*ends, limits) for ends in pairwise(boundaries)), layout.lane_width, destination),
+            lanes,
+            tuple(sorted({x for x in layout.on_ramps if x <= destination})),
+            tuple(sorted({x for x in layout.off_ramps if x <= destination})),
+        )
+
+    @property
+    def start(self) -> float:
+        return self.road.pieces[0].start
+
+    @property
+    def end(self) -> float:
+        return self.road.pieces[-1].end
+
+
+def for_lane(values: tuple[float, ...], lane: int) -> float:
+    """Lanes beyond those listed are like the leftmost."""
+    return float(values[min(lane, len(values) - 1)])
+
+
+def _lane_state(settings: TripSettings, lane: int) -> LaneState:
+    limit = float(settings.speed_limit) or for_lane(settings.road.speed_limits, lane)
+    capacity_speed = for_lane(settings.road.capacity_speeds, lane)
+    spacing = settings.gap.free * capacity_speed / _SHARE_OF_CAPACITY_DENSITY[settings.state]
+    jam_spacing = CAR_LENGTH + settings.gap.standstill
+    if spacing <= jam_spacing * 1.05:
+        raise InputError(
+            f"state {settings.state.value} puts cars {spacing:.1f} m apart in lane {lane}, where they cannot move: "
+            "raise gap.free or road.capacity_speeds, or lower gap.standstill"
+        )
+    greenberg_speed = min(capacity_speed * math.log(spacing / jam_spacing), limit)
+    return LaneState(limit, spacing, greenberg_speed, _steady_speed(settings, limit, spacing - CAR_LENGTH))
+
+
+def _steady_speed(settings: TripSettings, limit: float, gap: float) -> float:
+    # Bisection: importing scipy.optimize for this would take longer than the warm-up.
+    slow, fast = 0.0, limit
+    while fast - slow > 1e-9:
+        v = (slow + fast) / 2
+        slow, fast = (v, fast) if idm_acceleration(settings, v, limit, gap, v) > 0 else (slow, v)
+    return slow

@@ -1,0 +1,86 @@
+"""Step three: random lane changes."""
+
+import math
+
+import numpy as np
+
+from cav_planner.model.arrays import Ints
+from cav_planner.model.road import Road
+from cav_traffic_sim.chance import PAPER_STEP, Decision, per_period, stream
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.paper.following import can_follow
+from cav_traffic_sim.traffic.paper.lineup import FAR, LANE_SPAN, Lineup
+from cav_traffic_sim.traffic.paper.table import NOBODY, Table
+
+
+class LaneChanges:
+    def __init__(self, settings: TripSettings, road: Road, table: Table) -> None:
+        self._settings, self._road, self._table = settings, road, table
+        self._random = stream(settings.seed, Decision.LANE_CHANGE)
+        self._chance = per_period(settings.flow.p_change, settings.planner.period)
+        self._last_start = -math.inf
+
+    def start_one(self, t: float, lineup: Lineup) -> None:
+        """Of the vehicles that want to change lane and may, one begins."""
+        if self._road.lanes == 1 or t - self._last_start < PAPER_STEP - 1e-6:
+            return
+        table, flow = self._table, self._settings.flow
+        draws = self._random.random(len(table))
+        rows = ((draws < self._chance) & (table.platoon == 0) & ~table.is_planned).nonzero()[0]
+        if not len(rows):
+            return
+        targets = self._targets(table.lane[rows])
+        # The cheap tests are made for all at once. Few vehicles pass them, and the first usually passes the rest.
+        fronts = targets * LANE_SPAN + table.x[rows]
+        ahead = lineup.front.searchsorted(fronts)
+        shortest = np.minimum(lineup.rear[ahead] - fronts, fronts - table.length[rows] - lineup.front[ahead - 1])
+        roomy = (np.minimum(shortest, lineup.gap[lineup.place[rows]]) > flow.change_gap).nonzero()[0]
+        for candidate in roomy[draws[rows[roomy]].argsort()].tolist():
+            row, target = rows.item(candidate), targets.item(candidate)
+            if self._rested(t, row, lineup) and self._fits(row, target, ahead.item(candidate), lineup):
+                table.lane[row] = target
+                table.limit[row] = self._road.speed_limit(0.0, target)
+                table.changed_at[row] = self._last_start = t
+                return
+
+    def move_across(self, t: float) -> None:
+        """Half a cosine wave from one lane's centre to the other's."""
+        table, width, duration = self._table, self._road.lane_width, self._settings.flow.change_duration
+        rows = (table.lane != table.other_lane).nonzero()[0]
+        if not len(rows):
+            return
+        lane = table.lane[rows]
+        half_way = (table.other_lane[rows] - lane) * (width / 2)
+        phase = (t - table.changed_at[rows]) * (math.pi / duration)
+        table.y[rows] = lane * width + half_way * (1 + np.cos(phase))
+        table.vy[rows] = half_way * np.sin(phase) * (-math.pi / duration)
+        for row in rows[phase > math.pi - 1e-6].tolist():
+            table.other_lane[row] = arrived_in = table.lane.item(row)
+            table.y[row], table.vy[row] = arrived_in * width, 0.0
+
+    def _targets(self, lanes: Ints) -> Ints:
+        leftmost = self._road.lanes - 1
+        if leftmost == 1:
+            return 1 - lanes
+        tossed = lanes + np.where(self._random.random(len(lanes)) < 0.5, 1, -1)
+        return np.where((tossed < 0) | (tossed > leftmost), 2 * lanes - tossed, tossed)
+
+    def _rested(self, t: float, row: int, lineup: Lineup) -> bool:
+        """Neither the vehicle nor its leader or follower has just changed lane."""
+        flow, changed_at = self._settings.flow, self._table.changed_at
+        if t - changed_at.item(row) < max(flow.change_interval, flow.change_duration):
+            return False
+        neighbours = (lineup.ahead_of(row), lineup.behind(row))
+        return all(other is None or t - changed_at.item(other) >= flow.change_interval for other in neighbours)
+
+    def _fits(self, row: int, target: int, ahead: int, lineup: Lineup) -> bool:
+        """The gap is in no platoon, and nobody needs to brake hard."""
+        table, settings = self._table, self._settings
+        front, v = target * LANE_SPAN + table.x.item(row), table.v.item(row)
+        gap_behind = front - table.length.item(row) - lineup.front.item(ahead - 1)
+        if gap_behind < FAR and table.follows.item(lineup.row.item(ahead - 1)) != NOBODY:
+            return False
+        return (
+            can_follow(settings, lineup.rear.item(ahead) - front, v, lineup.v.item(ahead)) > 0
+            and can_follow(settings, gap_behind, lineup.v.item(ahead - 1), v) > 0
+        )

@@ -1,0 +1,103 @@
+"""The state of all vehicles, an array for each quantity."""
+
+import math
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats, Ints, Mask
+from cav_planner.model.vehicles import Vehicles
+
+NOBODY = 0
+
+
+class Table:
+    """Rows are kept by ascending id. Write into the arrays: adding or removing a row replaces them."""
+
+    id: Ints
+    lane: Ints
+    """During a lane change of a background vehicle, the new lane."""
+    other_lane: Ints
+    """The second lane that the vehicle takes up, or `lane` again."""
+    follows: Ints
+    """The id of its leader in a platoon."""
+    platoon: Ints
+
+    x: Floats
+    y: Floats
+    v: Floats
+    a: Floats
+    """The mean over the last step."""
+    vy: Floats
+    length: Floats
+    width: Floats
+    limit: Floats
+    time_gap: Floats
+    target_time_gap: Floats
+    split_x: Floats
+    next_boundary: Floats
+    """Where it may merge next."""
+    next_exit: Floats
+    changed_at: Floats
+    """When its last lane change began."""
+    intended: Floats
+    """The accelerations that the driver has chosen but not yet applied: one array for each step of delay."""
+
+    platoon_enabled: Mask
+    has_planner: Mask
+    """It is planned while between the road's start and the destination."""
+    is_planned: Mask
+
+    vehicles: Vehicles
+
+    def __init__(self, delay_steps: int) -> None:
+        self._size = 0
+        self._ints = np.zeros((5, 64), dtype=np.int64)
+        self._floats = np.zeros((14 + delay_steps, 64))
+        self._flags = np.zeros((3, 64), dtype=bool)
+        self._name_columns()
+
+    def __len__(self) -> int:
+        return self._size
+
+    def row_of(self, vehicle: int) -> int | None:
+        row = int(self.id.searchsorted(vehicle))
+        return row if row < self._size and self.id.item(row) == vehicle else None
+
+    def add(self, vehicle: int) -> int:
+        """Open a row for a free agent, and return it for the caller to fill."""
+        if self._size == self._ints.shape[1]:
+            self._ints = np.hstack((self._ints, self._ints))
+            self._floats = np.hstack((self._floats, self._floats))
+            self._flags = np.hstack((self._flags, self._flags))
+        row, size = int(self.id.searchsorted(vehicle)), self._size
+        for block in (self._ints, self._floats, self._flags):
+            if row < size:
+                block[:, row + 1 : size + 1] = block[:, row:size]
+            block[:, row] = 0
+        self._size += 1
+        self._name_columns()
+        self.id[row] = vehicle
+        self.split_x[row] = self.next_boundary[row] = self.next_exit[row] = math.inf
+        self.changed_at[row] = -math.inf
+        return row
+
+    def remove(self, rows: list[int]) -> None:
+        for row in sorted(rows, reverse=True):
+            for block in (self._ints, self._floats, self._flags):
+                block[:, row : self._size - 1] = block[:, row + 1 : self._size]
+            self._size -= 1
+        self._name_columns()
+
+    def _name_columns(self) -> None:
+        size = self._size
+        self.id, self.lane, self.other_lane, self.follows, self.platoon = self._ints[:, :size]
+        (
+            self.x, self.y, self.v, self.a, self.vy, self.length, self.width, self.limit,
+            self.time_gap, self.target_time_gap, self.split_x, self.next_boundary, self.next_exit, self.changed_at,
+        ) = self._floats[:14, :size]  # fmt: skip
+        self.intended = self._floats[14:, :size]
+        self.platoon_enabled, self.has_planner, self.is_planned = self._flags[:, :size]
+        self.vehicles = Vehicles(
+            self.id, self.x, self.y, self.v, self.a, self.vy,
+            self.length, self.width, self.platoon, self.platoon_enabled,
+        )  # fmt: skip

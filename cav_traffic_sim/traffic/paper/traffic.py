@@ -1,0 +1,155 @@
+"""The paper's four steps in order, and the planned vehicles' places among the others."""
+
+from collections.abc import Sequence
+
+from cav_planner.model.arrays import Floats, Ints
+from cav_planner.model.platoon import PlatoonRequest
+from cav_planner.model.vehicles import Vehicle
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.base import FIRST_BACKGROUND, SUBJECT, Link, Traffic, fleet_behind
+from cav_traffic_sim.traffic.highway import Highway
+from cav_traffic_sim.traffic.paper.following import Following
+from cav_traffic_sim.traffic.paper.lane_changes import LaneChanges
+from cav_traffic_sim.traffic.paper.lineup import Lineup
+from cav_traffic_sim.traffic.paper.platoons import Platoons
+from cav_traffic_sim.traffic.paper.ramps import Ramps
+from cav_traffic_sim.traffic.paper.table import Table
+
+_OFF_CENTRE = 0.1
+"""Metres from its lane's centre at which a planned vehicle is seen to be changing lane."""
+_LONGEST_WAIT_FOR_SEAT = 120.0
+
+
+class PaperTraffic(Traffic):
+    def __init__(self, settings: TripSettings) -> None:
+        super().__init__(settings)
+        highway = Highway.of(settings)
+        self.road = highway.road
+        self._table = table = Table(round(settings.flow.reaction_time / settings.planner.period))
+        self._platoons = Platoons(settings, self.road, table)
+        self._ramps = Ramps(settings, highway, table, self._platoons)
+        self._lane_changes = LaneChanges(settings, self.road, table)
+        self._following = Following(settings, highway, table)
+        self._steps = 0
+        """Since the warm-up began."""
+        self._overlapping: set[tuple[int, int]] = set()
+        self._ramps.fill_road()
+        self._lineup = Lineup(table)
+        for _ in range(round(settings.flow.warm_up / settings.planner.period)):
+            self._advance((), ())
+        self._seat_fleet(self._wait_for_seat())
+        self._publish()
+
+    def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:
+        self.t = t
+        self._advance(planned, links)
+        self._publish()
+
+    def agree(self, request: PlatoonRequest, link: Link) -> float | None:
+        leader, follower = self._table.id.searchsorted((link.leader, link.follower)).tolist()
+        return self._platoons.agree(request, leader, follower, self._lineup)
+
+    def put_off_split(self, vehicle: int, split_x: float) -> None:
+        if (row := self.row_of(vehicle)) is not None:
+            self._platoons.schedule(row, split_x)
+
+    def ahead_of(self, row: int) -> int | None:
+        return self._lineup.ahead_of(row)
+
+    def behind(self, row: int) -> int | None:
+        return self._lineup.behind(row)
+
+    def fuel_shares(self, rows: Ints) -> Floats:
+        return self._platoons.fuel_shares(rows)
+
+    def _advance(self, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:
+        """Entering and leaving come last, which is first in the next step, so that the feed shows their result."""
+        period = self.settings.planner.period
+        self._platoons.step(self._lineup, links)
+        self._lane_changes.start_one(self._steps * period, self._lineup)
+        self._following.step(self._lineup)
+        self._steps += 1
+        self._lane_changes.move_across(self._steps * period)
+        for vehicle in planned:
+            self._place(vehicle)
+        self._ramps.let_out()
+        self._lineup = Lineup(self._table)
+        if self._ramps.let_in(self._lineup):
+            self._lineup = Lineup(self._table)
+        self._platoons.drop_broken_links(self._lineup)
+        self._count_overlaps()
+
+    def _place(self, vehicle: Vehicle) -> None:
+        table, road = self._table, self.road
+        row = table.id.searchsorted(vehicle.id)
+        table.x[row], table.y[row], table.v[row] = vehicle.x, vehicle.y, vehicle.v
+        table.a[row], table.vy[row] = vehicle.a, vehicle.vy
+        table.lane[row] = table.other_lane[row] = lane = road.lane_at(vehicle.y)
+        off_centre = vehicle.y - road.centre(lane)
+        if abs(off_centre) > _OFF_CENTRE:
+            table.other_lane[row] = road.lane_at(road.centre(lane + (1 if off_centre > 0 else -1)))
+            table.changed_at[row] = self._steps * self.settings.planner.period
+
+    def _count_overlaps(self) -> None:
+        lineup, table = self._lineup, self._table
+        overlapping = set()
+        for place in (lineup.gap < 0).nonzero()[0].tolist():
+            rows = lineup.row[place : place + 2]
+            if not table.is_planned[rows].any():
+                overlapping.add((int(table.id[rows].min()), int(table.id[rows].max())))
+        self.overlaps += len(overlapping - self._overlapping)
+        self._overlapping = overlapping
+
+    def _wait_for_seat(self) -> float:
+        """Run on until a free agent passes the road's start in the right lane. Returns its speed."""
+        table, period = self._table, self.settings.planner.period
+        for _ in range(round(_LONGEST_WAIT_FOR_SEAT / period)):
+            self._advance((), ())
+            row = self._lineup.row.item(self._lineup.place_ahead(0, 0.0))
+            passing = 0 < table.x[row] <= table.v[row] * period
+            if passing and table.lane[row] == table.other_lane[row] == table.platoon[row] == 0:
+                break
+        else:
+            row = int((abs(table.x) + 1e6 * table.lane).argmin())
+        # Moving everyone by these few metres lets the trip start at exactly 0.
+        table.x -= table.x[row]
+        return min(table.v.item(row), self.road.speed_limit(0.0, 0))
+
+    def _seat_fleet(self, speed: float) -> None:
+        """The subject replaces the vehicle at the start, and the rest of a fleet those behind it."""
+        table, settings = self._table, self.settings
+        size = settings.vehicle
+        subject = Vehicle(SUBJECT, 0.0, 0.0, speed, 0.0, 0.0, size.length, size.width, 0, settings.controller.platoons)
+        fleet = fleet_behind(subject, settings, settings.gap.free)
+        clear_from = fleet[-1].x - size.length - settings.gap.standstill
+        if settings.fleet > 1:
+            clear_from -= settings.gap.free * speed
+        replaced = (table.x > clear_from) & (table.x <= 0) & (table.lane * table.other_lane == 0)
+        for row in replaced.nonzero()[0].tolist():
+            self._platoons.release(row)
+        table.remove(replaced.nonzero()[0].tolist())
+        for vehicle in fleet:
+            row = self._ramps.add(vehicle)
+            table.is_planned[row] = True
+        self._lineup = Lineup(table)
+        self._platoons.drop_broken_links(self._lineup)
+        self.planned = [vehicle.id for vehicle in fleet]
+
+    def _publish(self) -> None:
+        table = self._table
+        if self.settings.penetration:
+            self._hand_over()
+            self.planned = table.id[table.is_planned].tolist()
+        self.vehicles, self.is_planned = table.vehicles, table.is_planned
+
+    def _hand_over(self) -> None:
+        """Planners drive from the road's start to the destination. No hand-over interrupts a lane change."""
+        table = self._table
+        due = table.has_planner & (table.x >= 0) & (table.x < self.road.destination)
+        changing_hands = (due != table.is_planned) & (table.lane == table.other_lane) & (table.id >= FIRST_BACKGROUND)
+        for row in changing_hands.nonzero()[0].tolist():
+            table.is_planned[row] = due[row]
+            table.platoon_enabled[row] = due[row] and self.settings.controller.platoons
+            lane = table.lane.item(row)
+            table.y[row], table.vy[row] = self.road.centre(lane), 0.0
+            table.limit[row] = self.road.speed_limit(0.0, lane)
