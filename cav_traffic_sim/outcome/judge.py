@@ -7,7 +7,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Floats, Mask
 from cav_planner.model.trajectory import State
-from cav_planner.model.vehicles import Vehicle
+from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.outcome.totals import Collision
 from cav_traffic_sim.traffic.base import Sweep, Traffic
 
@@ -36,8 +36,8 @@ class Judge:
         ends = [vehicle.x for vehicle in vehicles]
         others = self._traffic.sweep(moments, min(ends) - _BEHIND, max(ends) + _AHEAD)
         if len(vehicles) > 1:
-            ids, lengths, widths = zip(*[(one.id, one.length, one.width) for one in vehicles], strict=True)
-            others = Sweep(*map(np.hstack, zip(others, (ids, x, y, lengths, widths), strict=True)))
+            planned = Vehicles.of(vehicles)
+            others = others.plus(Sweep(planned.id, x, y, planned.length, planned.width))
         gaps, collisions = {}, []
         for column, vehicle in enumerate(vehicles):
             own_x, own_y = x[:, column, None], y[:, column, None]

@@ -37,6 +37,9 @@ class Sweep(NamedTuple):
     length: Floats
     width: Floats
 
+    def plus(self, others: "Sweep") -> "Sweep":
+        return Sweep._make(np.hstack(pair) for pair in zip(self, others, strict=True))
+
 
 class Traffic(ABC):
     road: Road

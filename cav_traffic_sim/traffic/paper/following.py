@@ -14,7 +14,7 @@ _LAST_MARGIN = 2.0
 
 
 def can_follow(settings: TripSettings, gap: Quantity, v: Quantity, leader_speed: Quantity) -> Quantity:
-    """Metres to spare after reacting and slowing comfortably to the leader's speed; negative if the gap is too short."""
+    """Metres to spare after reacting and slowing comfortably to the leader's speed; negative if there are none."""
     closing = (v - leader_speed + abs(v - leader_speed)) / 2
     delay = settings.flow.reaction_time + settings.planner.period
     return gap - settings.gap.standstill - closing * (delay + closing / (2 * settings.idm.deceleration))
@@ -70,7 +70,7 @@ class Following:
                 a[row] = min(a.item(row), max(to_steady, -settings.idm.deceleration))
 
     def _safe_speed(self, lineup: Lineup, gap: Floats) -> Floats:
-        """Gipps's bound: from this speed at the step's end, a vehicle can stop behind a leader that brakes fully now."""
+        """Gipps's bound: from this speed at the step's end, one can stop behind a leader that brakes fully now."""
         brake = self._settings.vehicle.emergency_deceleration
         lag = brake * self._settings.planner.period / 2
         leader_speed = lineup.v[1:]

@@ -30,7 +30,8 @@ class Ramps:
         self._equipment = stream(settings.seed, Decision.EQUIPMENT)
         self._chance = per_period(settings.flow.p_on, settings.planner.period)
         self._ids = count(FIRST_BACKGROUND)
-        self._exits = (*highway.off_ramps, highway.end)
+        self._entries: tuple[float, ...] = ()
+        self._exits: tuple[float, ...] = (highway.end,)
         self._until_inflow = [lane.headway for lane in highway.lanes]
 
     def fill_road(self) -> None:
@@ -41,6 +42,16 @@ class Ramps:
             noise = random.standard_normal(len(even)).clip(-3, 3) * _SCATTER * (state.spacing - CAR_LENGTH)
             for x in (even + noise).tolist():
                 self._add_background(lane, x, state.greenberg_speed)
+
+    def open(self) -> None:
+        """End the warm-up, in which only the two ends of the stretch are open."""
+        table, highway = self._table, self._highway
+        self._entries, self._exits = highway.on_ramps, (*highway.off_ramps, highway.end)
+        exits, boundaries = np.array(self._exits), np.array([piece.end for piece in highway.road.pieces])
+        table.next_exit[:] = exits[exits[:-1].searchsorted(table.x)]
+        table.next_boundary[:] = np.where(
+            table.platoon_enabled, boundaries[boundaries[:-1].searchsorted(table.x)], np.inf
+        )
 
     def add(self, vehicle: Vehicle) -> int:
         """Put a vehicle on the road as a free agent that never leaves, and return its row."""
@@ -67,7 +78,7 @@ class Ramps:
         """Returns whether anyone came, which outdates the lineup."""
         highway = self._highway
         arrivals: list[tuple[int, float, float]] = []
-        for ramp in highway.on_ramps:
+        for ramp in self._entries:
             clear = not arrivals or ramp - arrivals[-1][1] > self._settings.gap.free * highway.lanes[0].limit
             if self._entry.random() < self._chance and clear and (v := self._ramp_speed(ramp, lineup)) is not None:
                 arrivals.append((0, ramp, v))

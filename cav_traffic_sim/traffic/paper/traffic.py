@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.vehicles import Vehicle
@@ -17,7 +19,6 @@ from cav_traffic_sim.traffic.paper.table import Table
 
 _OFF_CENTRE = 0.1
 """Metres from its lane's centre at which a planned vehicle is seen to be changing lane."""
-_LONGEST_WAIT_FOR_SEAT = 120.0
 
 
 class PaperTraffic(Traffic):
@@ -30,19 +31,24 @@ class PaperTraffic(Traffic):
         self._ramps = Ramps(settings, highway, table, self._platoons)
         self._lane_changes = LaneChanges(settings, self.road, table)
         self._following = Following(settings, highway, table)
-        self._steps = 0
-        """Since the warm-up began."""
         self._overlapping: set[tuple[int, int]] = set()
         self._ramps.fill_road()
         self._lineup = Lineup(table)
-        for _ in range(round(settings.flow.warm_up / settings.planner.period)):
-            self._advance((), ())
-        self._seat_fleet(self._wait_for_seat())
+        self._warm_up()
+        self._seat_fleet()
         self._publish()
 
     def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:
+        """Entering and leaving come last, which is first in the next step, so that the feed shows their result."""
+        self._platoons.step(self._lineup, links)
+        self._lane_changes.start_one(self.t, self._lineup)
+        self._following.step(self._lineup)
         self.t = t
-        self._advance(planned, links)
+        self._lane_changes.move_across(t)
+        for vehicle in planned:
+            self._place(vehicle)
+        self._enter_and_leave()
+        self._platoons.drop_broken_links(self._lineup)
         self._publish()
 
     def agree(self, request: PlatoonRequest, link: Link) -> float | None:
@@ -62,21 +68,17 @@ class PaperTraffic(Traffic):
     def fuel_shares(self, rows: Ints) -> Floats:
         return self._platoons.fuel_shares(rows)
 
-    def _advance(self, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:
-        """Entering and leaving come last, which is first in the next step, so that the feed shows their result."""
-        period = self.settings.planner.period
-        self._platoons.step(self._lineup, links)
-        self._lane_changes.start_one(self._steps * period, self._lineup)
-        self._following.step(self._lineup)
-        self._steps += 1
-        self._lane_changes.move_across(self._steps * period)
-        for vehicle in planned:
-            self._place(vehicle)
+    def _warm_up(self) -> None:
+        """Car following alone."""
+        for _ in range(round(self.settings.flow.warm_up / self.settings.planner.period)):
+            self._following.step(self._lineup)
+            self._enter_and_leave()
+
+    def _enter_and_leave(self) -> None:
         self._ramps.let_out()
         self._lineup = Lineup(self._table)
         if self._ramps.let_in(self._lineup):
             self._lineup = Lineup(self._table)
-        self._platoons.drop_broken_links(self._lineup)
         self._count_overlaps()
 
     def _place(self, vehicle: Vehicle) -> None:
@@ -88,7 +90,7 @@ class PaperTraffic(Traffic):
         off_centre = vehicle.y - road.centre(lane)
         if abs(off_centre) > _OFF_CENTRE:
             table.other_lane[row] = road.lane_at(road.centre(lane + (1 if off_centre > 0 else -1)))
-            table.changed_at[row] = self._steps * self.settings.planner.period
+            table.changed_at[row] = self.t
 
     def _count_overlaps(self) -> None:
         lineup, table = self._lineup, self._table
@@ -100,39 +102,24 @@ class PaperTraffic(Traffic):
         self.overlaps += len(overlapping - self._overlapping)
         self._overlapping = overlapping
 
-    def _wait_for_seat(self) -> float:
-        """Run on until a free agent passes the road's start in the right lane. Returns its speed."""
-        table, period = self._table, self.settings.planner.period
-        for _ in range(round(_LONGEST_WAIT_FOR_SEAT / period)):
-            self._advance((), ())
-            row = self._lineup.row.item(self._lineup.place_ahead(0, 0.0))
-            passing = 0 < table.x[row] <= table.v[row] * period
-            if passing and table.lane[row] == table.other_lane[row] == table.platoon[row] == 0:
-                break
-        else:
-            row = int((abs(table.x) + 1e6 * table.lane).argmin())
-        # Moving everyone by these few metres lets the trip start at exactly 0.
-        table.x -= table.x[row]
-        return min(table.v.item(row), self.road.speed_limit(0.0, 0))
-
-    def _seat_fleet(self, speed: float) -> None:
-        """The subject replaces the vehicle at the start, and the rest of a fleet those behind it."""
-        table, settings = self._table, self.settings
-        size = settings.vehicle
-        subject = Vehicle(SUBJECT, 0.0, 0.0, speed, 0.0, 0.0, size.length, size.width, 0, settings.controller.platoons)
+    def _seat_fleet(self) -> None:
+        """The subject replaces the right lane's vehicle nearest the start, and the rest of a fleet those behind it."""
+        table, settings, size = self._table, self.settings, self.settings.vehicle
+        seat = np.where(table.lane == 0, abs(table.x), np.inf).argmin()
+        # Moving everyone by part of a gap lets the trip start at exactly 0.
+        table.x -= table.x[seat]
+        self._ramps.open()
+        speed, enabled = table.v.item(seat), settings.controller.platoons
+        subject = Vehicle(SUBJECT, 0.0, 0.0, speed, length=size.length, width=size.width, platoon_enabled=enabled)
         fleet = fleet_behind(subject, settings, settings.gap.free)
         clear_from = fleet[-1].x - size.length - settings.gap.standstill
         if settings.fleet > 1:
             clear_from -= settings.gap.free * speed
-        replaced = (table.x > clear_from) & (table.x <= 0) & (table.lane * table.other_lane == 0)
-        for row in replaced.nonzero()[0].tolist():
-            self._platoons.release(row)
-        table.remove(replaced.nonzero()[0].tolist())
+        table.remove(((table.x > clear_from) & (table.x <= 0) & (table.lane == 0)).nonzero()[0].tolist())
         for vehicle in fleet:
             row = self._ramps.add(vehicle)
             table.is_planned[row] = True
         self._lineup = Lineup(table)
-        self._platoons.drop_broken_links(self._lineup)
         self.planned = [vehicle.id for vehicle in fleet]
 
     def _publish(self) -> None:
