@@ -54,6 +54,7 @@ class Summary(Driving):
 
     format_version: int
     complete: bool
+    stalled: bool
     collisions: int
     hit_from_behind: int
     background_overlaps: int
@@ -79,7 +80,8 @@ def summarise(
     followers = (vehicle for vehicle in range(2, settings.fleet + 1) if vehicle in simulation.totals)
     return {
         "format_version": FORMAT_VERSION,
-        "complete": simulation.done,
+        "complete": simulation.done and not simulation.stalled,
+        "stalled": simulation.stalled,
         **_driving(simulation.subject, price),
         "collisions": len(set(map(_meeting, counted))),
         "hit_from_behind": sum(contact.from_behind for contact in contacts),
@@ -102,7 +104,7 @@ def closing_lines(summary: Summary) -> str:
     settings, cycle = summary["settings"], summary["cycle_ms"]
     distance, duration = summary["distance_m"], summary["duration_s"]
     traffic = settings["traffic"] or f"{settings['state']} traffic, seed {settings['seed']}"
-    ending = "" if summary["complete"] else ", stopped early"
+    ending = "" if summary["complete"] else ", given up at a standstill" if summary["stalled"] else ", stopped early"
     gap = "no leader" if summary["min_gap_m"] is None else f"smallest gap {summary['min_gap_m']:.1f} m"
     blows = f", hit from behind {summary['hit_from_behind']}" if summary["hit_from_behind"] else ""
     first = f" (first at {summary['contacts'][0]['t']:.1f} s)" if summary["contacts"] else ""

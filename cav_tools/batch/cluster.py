@@ -1,0 +1,44 @@
+"""Workers of a Dask cluster."""
+
+import sys
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from cav_planner.model.errors import InputError
+from cav_tools.batch.job import Failed, Finished, Job, run_job
+
+CONNECT_TIMEOUT = 10
+"""s."""
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished | Failed, None, None]:
+    """Outcomes as they come. The scheduler hands the trips of a lost worker to the others."""
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask: pip install distributed") from error
+    try:
+        client = distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: cannot connect: {error}") from error
+    with client:
+        _check_workers(client, address)
+        names = {client.submit(run_job, job, pure=False, priority=-at): job.name for at, job in enumerate(jobs)}
+        for future in distributed.as_completed(names, loop=client.loop):
+            name = names.pop(future)  # which lets the cluster forget the result
+            if future.cancelled() or client.status != "running":
+                raise InputError(f"--scheduler {address}: the connection was lost; the same command resumes")
+            try:
+                outcome = future.result()
+            except Exception as error:  # noqa: BLE001  such as a trip that has killed several workers
+                outcome = Failed(name, repr(error))
+            yield outcome
+
+
+def _check_workers(client: Any, address: str) -> None:
+    # A lambda travels by value, so it runs also where this package is missing.
+    installed = client.run(lambda: __import__("importlib.util").util.find_spec("cav_tools") is not None)
+    if missing := [worker for worker, found in installed.items() if not found]:
+        raise InputError(f"--scheduler {address}: cav-planner is not installed on the worker {missing[0]}")
+    if not installed:
+        print(f"Waiting for workers to join {address}", file=sys.stderr)

@@ -1,0 +1,82 @@
+"""One trip of many, and what a worker sends back."""
+
+import os
+import shlex
+import sys
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cav_planner.model.config import flatten
+from cav_planner.model.errors import InputError
+from cav_tools.batch.profile import Profile, Profiler
+from cav_tools.options import SHORTCUTS
+from cav_tools.trip import run_trip
+from cav_traffic_sim.loading import load_settings
+from cav_traffic_sim.results.summary import Summary
+from cav_traffic_sim.settings import TripSettings
+
+
+class Job(NamedTuple):
+    name: str
+    """Unique in its folder, and fit for a file name."""
+    settings: TripSettings
+    profile: bool = False
+    census: bool = False
+
+    @property
+    def command(self) -> str:
+        """The command that drives this trip alone."""
+        words, usual = ["cav-planner", "trip"], flatten(load_settings())
+        for name, value in flatten(self.settings).items():
+            if value != usual[name] or name in ("state", "controller", "seed"):
+                text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+                is_option = name in SHORTCUTS and not text.startswith("-")
+                words += ["--" + name.replace("_", "-"), text] if is_option else ["--set", f"{name}={text}"]
+        return shlex.join(words)
+
+
+@dataclass(frozen=True)
+class Finished:
+    name: str
+    summary: Summary
+    profile: Profile | None
+    cpu_s: float
+    cycles: int
+    """Plans made, by all planned vehicles together."""
+    worker: int
+    peak_memory_mb: float
+    """The most that the worker has held so far."""
+
+    @property
+    def mishap(self) -> str:
+        """What went wrong on the road; empty if nothing did."""
+        if self.summary["collisions"]:
+            return f"a collision at {self.summary['contacts'][0]['t']:.1f} s"
+        return "given up at a standstill" if self.summary["stalled"] else ""
+
+
+class Failed(NamedTuple):
+    name: str
+    cause: str
+
+
+def run_job(job: Job) -> Finished | Failed:
+    profiler = Profiler(job.profile)
+    started = time.process_time()
+    try:
+        summary = run_trip(job.settings, census=job.census, watch=profiler.watch)
+    except InputError as error:
+        return Failed(job.name, str(error))
+    except Exception as error:  # noqa: BLE001  one trip's fault must not end the others
+        return Failed(job.name, repr(error))
+    cpu_s = round(time.process_time() - started, 3)
+    return Finished(job.name, summary, profiler.profile, cpu_s, profiler.cycles, os.getpid(), _peak_memory_mb())
+
+
+def _peak_memory_mb() -> float:
+    if sys.platform == "win32":
+        return 0.0
+    import resource
+
+    return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), 1)

@@ -1,0 +1,26 @@
+"""The sections that say how a page's trips were driven, and which went wrong."""
+
+from collections.abc import Sequence
+
+from cav_planner.model.config import flatten
+from cav_tools.batch.job import Finished
+from cav_tools.batch.store import Store
+from cav_tools.pages.page import Cell, Section, Table
+from cav_traffic_sim.loading import load_settings
+
+
+def mishaps(store: Store, trips: Sequence[Finished]) -> Section:
+    failed = [(trip.name, Cell("is left out", "bad"), trip.cause) for trip in store.failed()]
+    driven = [(trip.name, Cell("is counted", "bad"), trip.mishap) for trip in trips if trip.mishap]
+    return Section("Trips that went wrong", [Table(("Trip", "In the figures", "Cause"), failed + driven, prose=True)])
+
+
+def settings_used(store: Store, varied: Sequence[str]) -> Section:
+    usual = flatten(load_settings())
+    rows = [
+        (name, Cell(str(value), "" if value == usual.get(name) else "mixed"))
+        for name, value in store.settings.items()
+        if name not in varied
+    ]
+    caption = "What all trips share; values other than the defaults are marked"
+    return Section("Settings", [Table(("Setting", "Value"), rows, caption, prose=True, folded=True)])
