@@ -1,0 +1,1 @@
+"""Between a map and road coordinates. Free of ROS."""

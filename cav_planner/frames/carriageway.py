@@ -1,0 +1,133 @@
+"""Lanes beside a centre line: the road that the planner sees, and the way between it and the map."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cav_planner.frames.centre_line import CentreLine, components, direction, stretch
+from cav_planner.model.arrays import Floats, Ints
+from cav_planner.model.errors import InputError
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.settings import setting
+from cav_planner.model.trajectory import Samples
+from cav_planner.model.vehicles import Vehicles
+
+SHORTEST_PIECE, LONGEST_PIECE = 50.0, 600.0
+LIMIT_STEP = 0.5
+"""m/s. Limits in bends are rounded down to this, so that a steady bend is one piece."""
+TAIL = 20.0
+"""Metres for which a bend's limit lasts after it, since a limit holds for the front bumper."""
+BEHIND, AHEAD = 300.0, 1200.0
+"""Metres around the vehicle that it is told about."""
+
+
+@dataclass(frozen=True)
+class CarriagewaySettings:
+    lanes: int = setting(1, "", "Number of lanes", 1, 16)
+    lane: int = setting(0, "", "The lane, counted from the right, along whose middle the centre line runs", 0, 15)
+    lane_width: float = setting(3.5, "m", "Width of a lane", 2.5, 6)
+    speed_limit: float = setting(30.0, "m/s", "Limit of all lanes", 1, 70)
+    bend_acceleration: float = setting(2.0, "m/s²", "Sideways acceleration that sets the limit in bends", 0.1, 10)
+
+    def __post_init__(self) -> None:
+        if self.lane >= self.lanes:
+            raise InputError(f"road.lane is {self.lane}, but the lanes are 0 to {self.lanes - 1}; set road.lanes")
+
+
+class Boxes(NamedTuple):
+    """Objects on the map. Vectors are rows of x and y."""
+
+    id: Ints
+    centre: Floats
+    heading: Floats
+    velocity: Floats
+    acceleration: Floats
+    length: Floats
+    width: Floats
+
+
+class Course(NamedTuple):
+    """A plan on the map."""
+
+    position: Floats
+    heading: Floats
+    speed: Floats
+    acceleration: Floats
+    heading_rate: Floats
+
+
+class Carriageway:
+    def __init__(self, line: CentreLine, settings: CarriagewaySettings, start: float = 0.0) -> None:
+        """`start` is the road's x at the line's first point."""
+        self.line, self.settings, self.start = line, settings, start
+        self._line_y = settings.lane * settings.lane_width
+        self._road = Road(self._pieces(), settings.lane_width)
+
+    def road_around(self, x: float) -> Road:
+        return Road(self._road.between(x - BEHIND, x + AHEAD), self.settings.lane_width)
+
+    def beside(self, y: Floats) -> Floats:
+        """How far off the lanes; zero on them."""
+        width = self.settings.lane_width
+        return abs(y - y.clip(-width / 2, (self.settings.lanes - 0.5) * width))
+
+    def to_road(self, boxes: Boxes, behind: float, ahead: float) -> Vehicles:
+        """Each as the least box along the road that holds it. They are looked for between two values of x."""
+        distance, offset = self.line.locate(boxes.centre, behind - self.start, ahead - self.start)
+        frame = self.line.at(distance)
+        scale = stretch(frame.curvature, offset)
+        speed, vy = components(boxes.velocity, frame.heading)
+        acceleration, _ = components(boxes.acceleration, frame.heading)
+        cos, sin = abs(np.cos(boxes.heading - frame.heading)), abs(np.sin(boxes.heading - frame.heading))
+        length = (boxes.length * cos + boxes.width * sin) / scale
+        return Vehicles(
+            id=boxes.id,
+            x=self.start + distance + length / 2,
+            y=self._line_y + offset,
+            v=speed / scale,
+            a=acceleration / scale,
+            vy=vy,
+            length=length,
+            width=boxes.length * sin + boxes.width * cos,
+            platoon=np.zeros_like(boxes.id),
+            platoon_enabled=np.zeros(len(boxes.id), dtype=bool),
+        )
+
+    def to_map(self, plan: Samples, front_offset: float = 0.0) -> Course:
+        """The course of the point that lies `front_offset` behind the front bumper."""
+        frame, offset = self.line.at(plan.x - front_offset - self.start), plan.y - self._line_y
+        scale = stretch(frame.curvature, offset)
+        forward = np.maximum(plan.v * scale, 0.0)
+        # At a crawl the ratio of the speeds is noise, so the vehicle is taken to face along the road.
+        pace = np.maximum(forward, 0.5)
+        swerve = (plan.ay * pace - plan.vy * plan.a * scale) / (pace**2 + plan.vy**2)
+        return Course(
+            position=frame.position + offset[:, None] * direction(frame.heading + math.pi / 2),
+            heading=frame.heading + np.arctan2(plan.vy, pace),
+            speed=np.hypot(forward, plan.vy),
+            acceleration=plan.a * scale,
+            heading_rate=frame.curvature * plan.v + swerve,
+        )
+
+    def _pieces(self) -> tuple[Piece, ...]:
+        # On a grid of x, so that the pieces stay in place when a new line takes over.
+        end = self.start + self.line.length
+        grid = np.arange(math.floor(self.start / SHORTEST_PIECE), math.ceil(end / SHORTEST_PIECE)) * SHORTEST_PIECE
+        distances = grid[:, None] - self.start + np.arange(-TAIL, SHORTEST_PIECE + 1)
+        curvature = self.line.at(distances.ravel()).curvature.reshape(distances.shape)
+        limits = zip(*(self._limits(curvature, lane).tolist() for lane in range(self.settings.lanes)), strict=True)
+        pieces: list[Piece] = []
+        for start, limit in zip(grid.tolist(), limits, strict=True):
+            carries_on = pieces and pieces[-1].speed_limits == limit and start % LONGEST_PIECE
+            pieces.append(Piece(pieces.pop().start if carries_on else start, min(start + SHORTEST_PIECE, end), limit))
+        return (*pieces, Piece(end, end + LONGEST_PIECE, (0.0,) * self.settings.lanes))
+
+    def _limits(self, curvature: Floats, lane: int) -> Floats:
+        """For each row of curvatures, in metres of the line per second, which is the planner's speed."""
+        settings = self.settings
+        scale = stretch(curvature, (lane - settings.lane) * settings.lane_width)
+        in_bend = np.sqrt(settings.bend_acceleration / np.maximum(abs(curvature) * scale, 1e-9)).min(axis=1)
+        posted = (settings.speed_limit / np.maximum(scale, 1).max(axis=1)).round(1)
+        return np.minimum(posted, np.maximum(in_bend // LIMIT_STEP, 1) * LIMIT_STEP).clip(max=settings.speed_limit)

@@ -1,0 +1,1 @@
+"""The bridge node's parts: other stacks' messages in, and the plan back out."""

@@ -1,0 +1,87 @@
+"""A plan in the map frame, as nav_msgs/Path and as Autoware's Trajectory."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Point, Pose, PoseStamped
+from nav_msgs.msg import Path
+
+from cav_planner.frames.carriageway import Carriageway, Course
+from cav_planner.model.arrays import Floats
+from cav_planner.model.trajectory import INSTANT, Samples, Trajectory
+from cav_planner.ros import encode
+from cav_planner.ros.endpoints import message_class
+
+TIME_STEP = 0.1
+LONGEST = 30.0
+CLOSEST = 0.02
+"""Metres. Path followers take the heading from two points, so these must not coincide."""
+STANDING = 0.01
+"""m/s."""
+POINTS_PAST_STOP = 5
+
+
+class MapPlan(NamedTuple):
+    t: float
+    frame: str
+    offsets: Floats
+    """Seconds after t."""
+    course: Course
+    height: float
+
+    def poses(self) -> list[Any]:
+        return [
+            Pose(position=Point(x=x, y=y, z=self.height), orientation=encode.facing(heading))
+            for (x, y), heading in zip(self.course.position.tolist(), self.course.heading.tolist(), strict=True)
+        ]
+
+
+def sampled(t: float, trajectory: Trajectory, carriageway: Carriageway, front_offset: float) -> tuple[Floats, Course]:
+    """A stop is one point of zero speed, and a few more after it show where the road goes on."""
+    offsets = np.arange(0.0, min(max(trajectory.end - t, 1.0), LONGEST) + INSTANT, TIME_STEP)
+    at = trajectory.sample(t + offsets)
+    kept = [0]
+    for index, x in enumerate(at.x.tolist()):
+        if x - at.x[kept[-1]] >= CLOSEST:
+            kept.append(index)
+    stops = at.v[-1] < STANDING
+    offsets, at = offsets[kept], Samples(*(values[kept] for values in at))
+    if stops:
+        onward = np.arange(POINTS_PAST_STOP + 1.0)
+        rest = Samples(*[0 * onward] * len(Samples._fields))._replace(x=at.x[-1] + onward, y=at.y[-1] + 0 * onward)
+        at = Samples(*(np.append(values[:-1], resting) for values, resting in zip(at, rest, strict=True)))
+        offsets = np.append(offsets[:-1], offsets[-1] + onward * TIME_STEP)
+    return offsets, carriageway.to_map(at, front_offset)
+
+
+def path(plan: MapPlan) -> Any:
+    """Each pose has the time at which it is reached."""
+    poses = zip(plan.offsets.tolist(), plan.poses(), strict=True)
+    return Path(
+        header=encode.header(plan.t, plan.frame),
+        poses=[PoseStamped(header=encode.header(plan.t + offset, plan.frame), pose=pose) for offset, pose in poses],
+    )
+
+
+def autoware_trajectory(plan: MapPlan) -> Any:
+    point, course = message_class("autoware_planning_msgs/msg/TrajectoryPoint"), plan.course
+    rows = np.array((plan.offsets, course.speed, course.acceleration, course.heading_rate)).T.tolist()
+    return message_class("autoware_planning_msgs/msg/Trajectory")(
+        header=encode.header(plan.t, plan.frame),
+        points=[
+            point(
+                time_from_start=_duration(offset),
+                pose=pose,
+                longitudinal_velocity_mps=speed,
+                acceleration_mps2=acceleration,
+                heading_rate_rps=heading_rate,
+            )
+            for pose, (offset, speed, acceleration, heading_rate) in zip(plan.poses(), rows, strict=True)
+        ],
+    )
+
+
+def _duration(seconds: float) -> Any:
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return Duration(sec=sec, nanosec=nanosec)

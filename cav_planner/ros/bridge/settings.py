@@ -1,0 +1,47 @@
+"""The bridge's settings. Free of ROS."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from cav_planner.frames.carriageway import CarriagewaySettings
+from cav_planner.model.settings import PlannerSettings, VehicleSettings, setting
+
+
+class ObjectSource(str, Enum):
+    AUTO = "auto"
+    """Whichever of the next four is published on the topic."""
+    TRACKED = "TrackedObjects"
+    PREDICTED = "PredictedObjects"
+    DERIVED = "ObjectArray"
+    PERCEIVED = "PerceivedObjects"
+    EMPTY_ROAD = "empty_road"
+    """No objects are read, and the road is reported empty."""
+    V2X = "v2x"
+    """Another node publishes traffic_feed."""
+
+
+OBJECT_TYPES = {
+    ObjectSource.TRACKED: "autoware_perception_msgs/msg/TrackedObjects",
+    ObjectSource.PREDICTED: "autoware_perception_msgs/msg/PredictedObjects",
+    ObjectSource.DERIVED: "derived_object_msgs/msg/ObjectArray",
+    ObjectSource.PERCEIVED: "cav_planner/msg/PerceivedObjects",
+}
+
+
+class TwistFrame(str, Enum):
+    MAP = "map"
+    OBJECT = "object"
+
+
+@dataclass(frozen=True)
+class BridgeSettings:
+    centre_line: str = setting("", "", "A table of x and y along a lane's middle; empty to take the topic centre_line")
+    map_frame: str = setting("map", "", "The frame of the odometry, the objects, the centre line and the plan")
+    objects_type: ObjectSource = setting(ObjectSource.AUTO, "", "Where the neighbours come from")
+    object_array_twist: TwistFrame = setting(TwistFrame.MAP, "", "The frame of an ObjectArray's twist and accel")
+    front_offset: float = setting(3.8, "m", "From the odometry's origin, such as the rear axle, to the front", 0, 30)
+    length: float = setting(VehicleSettings.length, "m", "Length of the vehicle", 1, 30)
+    width: float = setting(VehicleSettings.width, "m", "Width of the vehicle", 0.5, 3)
+    vehicle_id: int = setting(1, "", "The vehicle's id in platoon messages", 0, 2**31 - 1)
+    period: float = setting(PlannerSettings.period, "s", "Time between two ego states: the planner's period", 0.1, 1)
+    road: CarriagewaySettings = field(default_factory=CarriagewaySettings)

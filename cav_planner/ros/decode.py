@@ -1,0 +1,177 @@
+"""Messages to the model, checked. Only attributes are read, so a bag's messages will do and ROS is not needed."""
+
+from collections.abc import Callable, Sequence
+from enum import Enum
+from itertools import pairwise
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from cav_planner.model.plan import Mode, Plan, Target, Verdict
+from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.scene import Feed
+from cav_planner.model.trajectory import Action, Segment, Trajectory
+from cav_planner.model.vehicles import Vehicle, Vehicles
+
+MOST_VEHICLES = 5000
+MOST_LANES = 32
+FARTHEST = 1e10
+"""Metres, and seconds too: a stamp ends at 2e9."""
+FASTEST = 1000.0
+"""m/s, and m/s² too."""
+PIECES_MEET_WITHIN = 1e-3
+
+Choice = TypeVar("Choice", bound=Enum)
+_vehicle_fields: Callable[[Any], Any] = attrgetter(*Vehicle._fields)
+
+
+class BadMessageError(ValueError):
+    """The message cannot be used, for the reason given."""
+
+
+class EgoReport(NamedTuple):
+    t: float
+    vehicle: Vehicle
+    batch: int = 0
+    announced: int = 0
+    """How many radio messages the batch has."""
+
+
+def seconds(stamp: Any) -> float:
+    # Dividing integers rounds once, so a float that was made into a stamp comes back the same.
+    return (stamp.sec * 10**9 + stamp.nanosec) / 10**9
+
+
+def ego_report(message: Any) -> EgoReport:
+    vehicle = Vehicle(*_vehicle_fields(message.vehicle))
+    _check_vehicle(vehicle)
+    announced = message.feeds + message.requests + message.responses
+    return EgoReport(seconds(message.header.stamp), vehicle, message.batch, announced)
+
+
+def feed(message: Any) -> Feed:
+    if not 0 <= message.position_noise < FASTEST:
+        raise BadMessageError(f"position_noise is {message.position_noise}")
+    intents = {intent.vehicle: trajectory(intent.segments) for intent in message.intents}
+    neighbours = vehicles(message.neighbours)
+    return Feed(seconds(message.header.stamp), road(message), neighbours, intents, message.position_noise)
+
+
+def vehicles(messages: Sequence[Any]) -> Vehicles:
+    if len(messages) > MOST_VEHICLES:
+        raise BadMessageError(f"it has {len(messages)} vehicles, and the limit is {MOST_VEHICLES}")
+    return checked(Vehicles.of(map(_vehicle_fields, messages)))
+
+
+def checked(them: Vehicles) -> Vehicles:
+    sizes = np.array((them.length, them.width))
+    bounded = np.abs((them.x, them.y)).max(initial=0) < FARTHEST
+    bounded &= np.abs((them.v, them.a, them.vy, *sizes)).max(initial=0) < FASTEST
+    if not (bounded and sizes.min(initial=1) > 0):
+        for vehicle in them.rows():
+            _check_vehicle(vehicle)
+    if len(set(them.id.tolist())) < len(them):
+        ids, counts = np.unique(them.id, return_counts=True)
+        raise BadMessageError(f"the id {ids[counts.argmax()]} is repeated")
+    return them
+
+
+def road(message: Any) -> Road:
+    pieces = tuple(Piece(piece.start, piece.end, tuple(piece.speed_limits.tolist())) for piece in message.pieces)
+    if not pieces:
+        raise BadMessageError("it has no road pieces")
+    lanes = len(pieces[0].speed_limits)
+    for piece in pieces:
+        if not piece.start < piece.end:
+            raise BadMessageError(f"a piece runs from {piece.start} to {piece.end}")
+        if not 0 < len(piece.speed_limits) == lanes <= MOST_LANES:
+            raise BadMessageError(f"every piece needs the same number of speed limits, from 1 to {MOST_LANES}")
+        if not all(0 <= limit < FASTEST for limit in piece.speed_limits):
+            raise BadMessageError(f"the piece at {piece.start} has the speed limits {piece.speed_limits}")
+    for before, after in pairwise(pieces):
+        if not abs(after.start - before.end) <= PIECES_MEET_WITHIN:
+            raise BadMessageError(f"a piece ends at {before.end}, but the next starts at {after.start}")
+    if not 1 <= message.lane_width <= 20:
+        raise BadMessageError(f"lane_width is {message.lane_width}")
+    if not message.has_destination:
+        return Road(pieces, message.lane_width)
+    return Road(pieces, message.lane_width, _not_nan("destination", message.destination))
+
+
+def request(message: Any) -> PlatoonRequest:
+    places = _not_nan("merge_x", message.merge_x), _not_nan("hold_x", message.hold_x)
+    ask = _choice(Ask, "ask", message.ask)
+    return PlatoonRequest(seconds(message.header.stamp), message.sender, message.receiver, message.link, ask, *places)
+
+
+def response(message: Any) -> PlatoonResponse:
+    t, split_x = seconds(message.header.stamp), _not_nan("split_x", message.split_x)
+    return PlatoonResponse(t, message.sender, message.receiver, message.link, message.accepted, split_x)
+
+
+def trajectory(messages: Sequence[Any]) -> Trajectory:
+    if not messages:
+        raise BadMessageError("a trajectory has no segments")
+    return Trajectory(tuple(map(_segment, messages)))
+
+
+def plan(
+    motion: Any, status: Any, requests: Sequence[PlatoonRequest] = (), responses: Sequence[PlatoonResponse] = ()
+) -> Plan:
+    """From a Trajectory and a PlannerStatus of the same stamp."""
+    return Plan(
+        t=seconds(motion.header.stamp),
+        trajectory=trajectory(motion.segments),
+        commit_start=_not_nan("commit_start", motion.commit_start),
+        commit_end=_not_nan("commit_end", motion.commit_end),
+        mode=_choice(Mode, "mode", status.mode),
+        reason=status.reason,
+        target=Target(status.target_lane, status.target_in_platoon),
+        role=_choice(Role, "role", status.role),
+        platoon_leader=next(map(int, status.platoon_leader), None),
+        platoon_follower=next(map(int, status.platoon_follower), None),
+        verdicts=tuple(map(_verdict, status.targets)),
+        requests=tuple(requests),
+        responses=tuple(responses),
+    )
+
+
+def _verdict(message: Any) -> Verdict:
+    candidate = trajectory(message.segments) if message.segments else None
+    return Verdict(Target(message.lane, message.in_platoon), message.cost, message.reason, candidate)
+
+
+def _segment(message: Any) -> Segment:
+    x, y = tuple(message.x.tolist()), tuple(message.y.tolist())
+    if not (abs(message.start) < FARTHEST and message.duration >= 0 and sum(map(abs, x + y)) < FARTHEST**3):
+        raise BadMessageError(f"the segment at {message.start} s has a negative duration or is not finite")
+    return Segment(_choice(Action, "action", message.action), message.start, message.duration, x, y)
+
+
+def _check_vehicle(vehicle: Vehicle) -> None:
+    for name, value, low, high in (
+        ("x", vehicle.x, -FARTHEST, FARTHEST),
+        ("y", vehicle.y, -FARTHEST, FARTHEST),
+        ("v", vehicle.v, -FASTEST, FASTEST),
+        ("a", vehicle.a, -FASTEST, FASTEST),
+        ("vy", vehicle.vy, -FASTEST, FASTEST),
+        ("length", vehicle.length, 0, FASTEST),
+        ("width", vehicle.width, 0, FASTEST),
+    ):
+        if not low < value < high:
+            raise BadMessageError(f"vehicle {vehicle.id} has {name} = {value}")
+
+
+def _not_nan(name: str, value: float) -> float:
+    if np.isnan(value):
+        raise BadMessageError(f"{name} is nan")
+    return value
+
+
+def _choice(kind: type[Choice], name: str, text: str) -> Choice:
+    try:
+        return kind(text)
+    except ValueError:
+        raise BadMessageError(f"{name} is {text[:40]!r}, not one of {', '.join(one.value for one in kind)}") from None

@@ -1,0 +1,169 @@
+"""The model to messages.
+
+The generated C code takes each field's type on trust, so every number is cast: an int in a float field is garbage.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Quaternion
+from std_msgs.msg import Header
+
+from cav_planner import msg
+from cav_planner.model.plan import Plan, Verdict
+from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
+from cav_planner.model.scene import Feed, Scene
+from cav_planner.model.trajectory import INSTANT, Trajectory
+from cav_planner.model.vehicles import Vehicle
+from cav_planner.ros.topics import ROAD_FRAME
+
+POINT_SPACING = 0.2
+"""Seconds."""
+
+
+def stamp(t: float) -> Any:
+    whole = math.floor(t)
+    carry, nanoseconds = divmod(round((t - whole) * 1e9), 10**9)
+    return Time(sec=whole + carry, nanosec=nanoseconds)
+
+
+def header(t: float, frame: str = ROAD_FRAME) -> Any:
+    return Header(stamp=stamp(t), frame_id=frame)
+
+
+def facing(yaw: float) -> Any:
+    return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def vehicle(one: Vehicle) -> Any:
+    return msg.VehicleState(
+        id=int(one.id),
+        x=float(one.x),
+        y=float(one.y),
+        v=float(one.v),
+        a=float(one.a),
+        vy=float(one.vy),
+        length=float(one.length),
+        width=float(one.width),
+        platoon=int(one.platoon),
+        platoon_enabled=bool(one.platoon_enabled),
+    )
+
+
+def ego_state(scene: Scene, batch: int = 0) -> Any:
+    return msg.EgoState(
+        header=header(scene.t),
+        vehicle=vehicle(scene.ego),
+        batch=batch,
+        feeds=len(scene.feeds),
+        requests=len(scene.requests),
+        responses=len(scene.responses),
+    )
+
+
+def feed(one: Feed, batch: int = 0) -> Any:
+    road, has_destination = one.road, math.isfinite(one.road.destination)
+    return msg.TrafficFeed(
+        header=header(one.t),
+        pieces=[
+            msg.RoadPiece(
+                start=float(piece.start), end=float(piece.end), speed_limits=[*map(float, piece.speed_limits)]
+            )
+            for piece in road.pieces
+        ],
+        lane_width=float(road.lane_width),
+        has_destination=has_destination,
+        destination=float(road.destination) if has_destination else 0.0,
+        neighbours=[vehicle(neighbour) for neighbour in one.vehicles.rows()],
+        position_noise=float(one.position_noise),
+        intents=[msg.Intent(vehicle=int(who), segments=_segments(intent)) for who, intent in one.intents.items()],
+        batch=batch,
+    )
+
+
+def request(one: PlatoonRequest, batch: int = 0) -> Any:
+    return msg.PlatoonRequest(
+        header=header(one.t),
+        sender=int(one.sender),
+        receiver=int(one.receiver),
+        link=int(one.link),
+        ask=one.ask.value,
+        merge_x=float(one.merge_x),
+        hold_x=float(one.hold_x),
+        batch=batch,
+    )
+
+
+def response(one: PlatoonResponse, batch: int = 0) -> Any:
+    return msg.PlatoonResponse(
+        header=header(one.t),
+        sender=int(one.sender),
+        receiver=int(one.receiver),
+        link=int(one.link),
+        accepted=bool(one.accepted),
+        split_x=float(one.split_x),
+        batch=batch,
+    )
+
+
+def trajectory(plan: Plan) -> Any:
+    offsets = np.arange(0.0, plan.trajectory.end - plan.t + INSTANT, POINT_SPACING).round(9)
+    at = plan.trajectory.sample(plan.t + offsets)
+    rows = np.array((offsets, at.x, at.y, at.v, at.vy, at.a, at.ay)).T.tolist()
+    return msg.Trajectory(
+        header=header(plan.t),
+        commit_start=float(plan.commit_start),
+        commit_end=float(plan.commit_end),
+        segments=_segments(plan.trajectory),
+        points=[
+            msg.TrajectoryPoint(time_from_start=offset, x=x, y=y, v=v, vy=vy, a=a, ay=ay)
+            for offset, x, y, v, vy, a, ay in rows
+        ],
+    )
+
+
+def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int = 0) -> Any:
+    return msg.PlannerStatus(
+        header=header(plan.t),
+        cycle=cycle,
+        cycle_time=cycle_time,
+        mode=plan.mode.value,
+        reason=plan.reason,
+        target_lane=int(plan.target.lane),
+        target_in_platoon=bool(plan.target.in_platoon),
+        targets=[_target_cost(verdict) for verdict in plan.verdicts],
+        role=plan.role.value,
+        platoon_leader=[] if plan.platoon_leader is None else [int(plan.platoon_leader)],
+        platoon_follower=[] if plan.platoon_follower is None else [int(plan.platoon_follower)],
+        feeds_heard=[stamp(heard.t) for heard in scene.feeds],
+        requests_heard=[request(heard) for heard in scene.requests],
+        responses_heard=[response(heard) for heard in scene.responses],
+        batch=batch,
+        requests=len(plan.requests),
+        responses=len(plan.responses),
+    )
+
+
+def _target_cost(verdict: Verdict) -> Any:
+    return msg.TargetCost(
+        lane=int(verdict.target.lane),
+        in_platoon=bool(verdict.target.in_platoon),
+        cost=float(verdict.cost),
+        reason=verdict.reason,
+        segments=_segments(verdict.trajectory) if verdict.trajectory else [],
+    )
+
+
+def _segments(motion: Trajectory) -> list[Any]:
+    return [
+        msg.Segment(
+            action=segment.action.value,
+            start=float(segment.start),
+            duration=float(segment.duration),
+            x=np.array(segment.x, dtype=float),
+            y=np.array(segment.y, dtype=float),
+        )
+        for segment in motion.segments
+    ]

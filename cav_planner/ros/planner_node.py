@@ -1,0 +1,153 @@
+"""The planner as a ROS node."""
+
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import yaml
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from cav_planner.model.config import flatten
+from cav_planner.model.plan import Mode, Plan
+from cav_planner.model.scene import Scene
+from cav_planner.model.settings import Settings
+from cav_planner.planning.planner import Planner
+from cav_planner.ros import decode, encode, topics
+from cav_planner.ros.display import Display
+from cav_planner.ros.endpoints import Inputs, advertise
+from cav_planner.ros.health import Condition, Health
+from cav_planner.ros.inbox import LARGEST_LEAD, Inbox, Radio, Turn
+from cav_planner.ros.parameters import declare_settings, follow_changes, warn_of_unknown
+from cav_planner.ros.running import run_node, wall_timer
+from cav_planner.ros.stamps import check_stamp
+
+SILENT_AFTER = 2.0
+"""Seconds of wall time without a cycle that /diagnostics reports."""
+LEVELS = {
+    Mode.OPTIMAL: DiagnosticStatus.OK,
+    Mode.FALLBACK: DiagnosticStatus.WARN,
+    Mode.EMERGENCY: DiagnosticStatus.ERROR,
+}
+
+
+class Answer(NamedTuple):
+    scene: Scene
+    plan: Plan
+    cycle: int
+    cycle_time: float
+    made_at: float
+
+
+class PlannerNode(Node):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("planner", **options)
+        settings = declare_settings(self, Settings(), read_only=False)
+        self._health = Health(self, self._examine)
+        self._trajectory = advertise(self, topics.TRAJECTORY)
+        self._status = advertise(self, topics.PLANNER_STATUS)
+        self._requests = advertise(self, topics.PLATOON_REQUEST)
+        self._responses = advertise(self, topics.PLATOON_RESPONSE)
+        self._settings_in_use = advertise(self, topics.PLANNER_SETTINGS)
+        self._display = Display(self)
+        self._patience = wall_timer(self, settings.planner.period / 2, self._give_up_waiting)
+        self._patience.cancel()
+        self._inbox = Inbox(settings.planner.period)
+        self._configure(settings)
+
+        self._inputs = Inputs(self, self._health.warn, then=self._plan_if_ready)
+        for topic, read in (
+            (topics.TRAFFIC_FEED, decode.feed),
+            (topics.PLATOON_REQUEST, decode.request),
+            (topics.PLATOON_RESPONSE, decode.response),
+        ):
+            self._inputs.listen(topic, partial(self._on_radio, read), tunable=True)
+        self._inputs.listen(topics.EGO_STATE, self._on_ego_state, tunable=True)
+        warn_of_unknown(self, settings)
+        follow_changes(self, lambda: self._settings, self._configure)
+
+    def _configure(self, settings: Settings) -> None:
+        self._settings = settings
+        self._inbox.period = settings.planner.period
+        self._settings_in_use.publish(String(data=yaml.safe_dump(flatten(settings), sort_keys=False)))
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._planner = Planner(self._settings)
+        self._answer: Answer | None = None
+
+    def _on_ego_state(self, message: Any) -> None:
+        self._check_stamp(message)
+        self._inbox.add_ego(decode.ego_report(message))
+
+    def _on_radio(self, read: Callable[[Any], Radio], message: Any) -> None:
+        self._check_stamp(message)
+        self._inbox.add_radio(read(message), message.batch)
+
+    def _check_stamp(self, message: Any) -> None:
+        if not message.batch:  # whoever numbers batches also sets stamps
+            newest = self._inbox.newest
+            check_stamp(self, decode.seconds(message.header.stamp), newest.t if newest else 0.0)
+
+    def _give_up_waiting(self) -> None:
+        self._patience.cancel()
+        self._inputs.drain()
+        self._plan_if_ready(give_up=self._inbox.may_give_up)
+
+    def _plan_if_ready(self, give_up: bool = False) -> None:
+        too_early = self._inbox.too_early
+        cycle = self._inbox.take(give_up)
+        if cycle is None:
+            if self._inbox.may_give_up and self._patience.is_canceled():
+                self._patience.reset()
+            return
+        self._patience.cancel()
+        if cycle.turn is Turn.RESTART:
+            self.get_logger().info(f"Time has jumped back to {cycle.scene.t} s; starting afresh")
+            self._start_afresh()
+        elif self._inbox.too_early > too_early:
+            self._inputs.drop(topics.TRAFFIC_FEED.name, f"its stamp is over {LARGEST_LEAD:g} s ahead of ego_state's")
+        try:
+            if cycle.turn is not Turn.REPEAT or self._answer is None:
+                self._answer = self._plan(cycle.scene)
+            self._publish(self._answer, cycle.batch)
+        except Exception as error:  # noqa: BLE001  The vehicle drives on by its last plan, and needs the next one.
+            self._health.warn("fault", f"No plan for {cycle.scene.t} s, starting afresh: {error!r}")
+            self._start_afresh()
+
+    def _plan(self, scene: Scene) -> Answer:
+        started = time.perf_counter()
+        plan = self._planner.step(scene)
+        ended = time.perf_counter()
+        return Answer(scene, plan, self._answer.cycle + 1 if self._answer else 0, ended - started, ended)
+
+    def _publish(self, answer: Answer, batch: int) -> None:
+        plan = answer.plan
+        self._trajectory.publish(encode.trajectory(plan))
+        for request in plan.requests:
+            self._requests.publish(encode.request(request, batch))
+        for response in plan.responses:
+            self._responses.publish(encode.response(response, batch))
+        self._status.publish(encode.status(answer.scene, plan, answer.cycle, answer.cycle_time, batch))
+        self._display.show(answer.scene, plan)
+
+    def _examine(self) -> Condition:
+        self._inputs.check_publishers()
+        counts = {"skipped_cycles": self._inbox.skipped, "dropped_messages": self._inputs.dropped}
+        answer = self._answer
+        if answer is None or time.perf_counter() - answer.made_at > SILENT_AFTER:
+            return Condition(DiagnosticStatus.STALE, "waiting for ego_state", counts)
+        plan = answer.plan
+        values = {"plans": answer.cycle + 1, "cycle_ms": f"{answer.cycle_time * 1e3:.2f}", "role": plan.role.value}
+        return Condition(LEVELS[plan.mode], ": ".join(filter(None, (plan.mode.value, plan.reason))), values | counts)
+
+
+def main() -> int:
+    return run_node(PlannerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Reading bags, and planning again from them."""

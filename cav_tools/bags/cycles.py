@@ -1,0 +1,117 @@
+"""Puts a drive's messages back together into the cycles that its planner ran."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from cav_planner.model.plan import Plan
+from cav_planner.model.scene import Feed, Scene
+from cav_planner.model.trajectory import INSTANT, Trajectory
+from cav_planner.ros import decode
+from cav_planner.ros.decode import EgoReport
+from cav_planner.ros.inbox import Radio, is_on_schedule, scene_of
+from cav_tools.bags.drives import Drive, Placed
+
+T = TypeVar("T")
+
+
+class RecordedCycle(NamedTuple):
+    position: int
+    scene: Scene
+    trajectory: Trajectory | None
+    plan: Plan | None = None
+    """Known if planner_status was recorded; without the platoon messages that it sent."""
+    number: int | None = None
+    """Known likewise. It is 0 for a planner's first cycle."""
+
+
+def recorded_cycles(drive: Drive, period: float) -> list[RecordedCycle]:
+    return list(_as_reported(drive)) if drive.statuses else _as_inferred(drive, period)
+
+
+class _Index(Generic[T]):
+    def __init__(self, entries: Iterable[Placed[T]], key: Callable[[T], Hashable]) -> None:
+        self._entries: defaultdict[Hashable, list[Placed[T]]] = defaultdict(list)
+        for entry in entries:
+            self._entries[key(entry.value)].append(entry)
+
+    def nearest(self, key: Hashable, position: int) -> Placed[T] | None:
+        return min(self._entries.get(key, ()), key=lambda entry: abs(entry.position - position), default=None)
+
+
+def _time(message: Any) -> float:
+    return decode.seconds(message.header.stamp)
+
+
+def _as_reported(drive: Drive) -> Iterator[RecordedCycle]:
+    """Each status names what its cycle was given. A cycle with a part missing, as at the bag's ends, is left out."""
+    egos = _Index(drive.egos, lambda ego: ego.t)
+    motions = _Index(drive.trajectories, _time)
+    reports = (Placed(one.position, one.value.message) for one in drive.radio if isinstance(one.value.message, Feed))
+    feeds = _Index(reports, lambda feed: feed.t)
+    last = None
+    for entry in drive.statuses:
+        status, t = entry.value, _time(entry.value)
+        ego, motion = egos.nearest(t, entry.position), motions.nearest(t, entry.position)
+        given = [feeds.nearest(decode.seconds(stamp), entry.position) for stamp in status.feeds_heard]
+        if (t, status.cycle) == last or not (ego and all(given)):
+            continue
+        last = t, status.cycle
+        scene = Scene(
+            t,
+            ego.value.vehicle,
+            tuple(feed.value for feed in given if feed),
+            tuple(map(decode.request, status.requests_heard)),
+            tuple(map(decode.response, status.responses_heard)),
+        )
+        plan = decode.plan(motion.value, status) if motion else None
+        yield RecordedCycle(entry.position, scene, plan.trajectory if plan else None, plan, status.cycle)
+
+
+def _as_inferred(drive: Drive, period: float) -> list[RecordedCycle]:
+    """Without statuses, a radio message goes to the cycle of its batch, or else to the first at or after its stamp."""
+    motions = _Index(drive.trajectories, _time)
+    egos = _thinned(drive.egos, period) if not drive.trajectories else _thinned(_answered(drive, motions), 0.0)
+    positions = [ego.position for ego in egos]
+    by_batch = _Index(egos, lambda ego: ego.batch)
+    heard: defaultdict[int, list[Radio]] = defaultdict(list)
+    for entry in drive.radio if egos else ():
+        batch, message = entry.value
+        if batch and egos[0].value.batch:
+            ego = by_batch.nearest(batch, entry.position)
+        else:
+            ego = _first_at(egos, min(bisect_left(positions, entry.position), len(egos) - 1), message.t)
+        if ego:
+            heard[ego.position].append(message)
+    cycles = []
+    for ego in egos:
+        motion = motions.nearest(ego.value.t, ego.position)
+        trajectory = decode.trajectory(motion.value.segments) if motion else None
+        cycles.append(RecordedCycle(ego.position, scene_of(ego.value, heard[ego.position]), trajectory))
+    return cycles
+
+
+def _answered(drive: Drive, motions: _Index[Any]) -> list[Placed[EgoReport]]:
+    return [ego for ego in drive.egos if motions.nearest(ego.value.t, ego.position)]
+
+
+def _thinned(egos: list[Placed[EgoReport]], period: float) -> list[Placed[EgoReport]]:
+    """Without repeats, and about a period apart."""
+    kept, before = egos[:1], egos[0].value.t if egos else 0.0
+    for ego in egos[1:]:
+        t, last = ego.value.t, kept[-1].value.t
+        if t < last or (t > last and is_on_schedule(t, t - before, last + period)):
+            kept.append(ego)
+        before = t
+    return kept
+
+
+def _first_at(egos: list[Placed[EgoReport]], near: int, t: float) -> Placed[EgoReport] | None:
+    while near > 0 and t - INSTANT <= egos[near - 1].value.t < egos[near].value.t:
+        near -= 1
+    while egos[near].value.t < t - INSTANT:
+        near += 1
+        if near == len(egos) or egos[near].value.t < egos[near - 1].value.t:
+            return None
+    return egos[near]

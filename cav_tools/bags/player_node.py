@@ -1,0 +1,91 @@
+"""Plays a bag's inputs, cycle by cycle and with /clock, into a live planner node."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from cav_planner.model.config import override
+from cav_planner.model.errors import InputError
+from cav_planner.model.settings import Settings, setting
+from cav_planner.ros import encode, topics
+from cav_planner.ros.health import Condition, Health
+from cav_planner.ros.parameters import declare_settings, warn_of_unknown
+from cav_planner.ros.running import Spinner, run_process
+from cav_tools.bags.cycles import recorded_cycles
+from cav_tools.bags.drives import Drive, read_drives
+from cav_traffic_sim.ros.pacing import Pacing, Seat
+from cav_traffic_sim.ros.planner_link import PlannerLink
+from cav_traffic_sim.ros.run_settings import RunSettings, parse_rate
+from cav_traffic_sim.ros.wire import Wire
+
+
+@dataclass(frozen=True)
+class PlayerSettings:
+    bag: str = setting("", "", "The bag's folder")
+    namespace: str = setting("", "", "The recorded vehicle's namespace; empty for the first")
+    rate: str = setting("1", "", "Times real time, or `max` for lockstep with the planner")
+    loop: bool = setting(False, "", "Start again at the end")
+
+    def read(self) -> tuple[Drive, Settings, list[str]]:
+        """The drive, its planner's settings, and what the user should be told."""
+        parse_rate(self.rate)
+        if not self.bag:
+            raise InputError("name the bag to play, as in bag:=my_bag")
+        (drive, *_), notes = read_drives(Path(self.bag).expanduser(), self.namespace)
+        return drive, override(Settings(), drive.settings_at(), f"{self.bag}: recorded settings"), notes
+
+
+class PlayerNode(Node):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("player", **options)
+        self._settings = declare_settings(self, PlayerSettings())
+        warn_of_unknown(self, self._settings)
+        drive, recorded, notes = self._settings.read()
+        for note in notes:
+            self.get_logger().warning(note)
+        self._period = recorded.planner.period
+        self._scenes = [cycle.scene for cycle in recorded_cycles(drive, self._period)]
+        if not self._scenes:
+            raise InputError(f"{self._settings.bag}: no cycle was recorded with all of its inputs")
+        self._health = Health(self, self._examine)
+        self._wire = Wire(self, self._health.warn, record=None)
+        self._played = 0
+
+    def play(self, interrupted: Callable[[], bool]) -> None:
+        clock, link = self._wire.advertise(topics.CLOCK), PlannerLink(self._wire, self._scenes[0].ego.id)
+        wall_period = self._period / parse_rate(self._settings.rate)
+        pacing = Pacing(Spinner(self, interrupted), self._health.warn, wall_period, RunSettings().planner_timeout)
+        while not interrupted() and (self._settings.loop or self._played < len(self._scenes)):
+            scene = self._scenes[self._played % len(self._scenes)]
+            pacing.exchange([Seat(link, scene)], partial(clock.publish, Clock(clock=encode.stamp(scene.t))))
+            link.take_reply()
+            self._played += 1
+        self.get_logger().info(f"Played {self._played} cycles")
+
+    def _examine(self) -> Condition:
+        self._wire.inputs.check_publishers()
+        return Condition(DiagnosticStatus.OK, "playing", {"played": self._played, "cycles": len(self._scenes)})
+
+
+def _work(interrupted: Callable[[], bool]) -> int:
+    node = PlayerNode()
+    try:
+        node.play(interrupted)
+    finally:
+        node.destroy_node()
+    return 0
+
+
+def main() -> int:
+    return run_process(_work)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,145 @@
+"""Reads rosbag2's storage files.
+
+They describe themselves, so metadata.yaml is not consulted: a recorder that was killed leaves none, or a stale one.
+"""
+
+import re
+import sqlite3
+import struct
+from collections import Counter
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import zstandard
+from mcap.exceptions import InvalidMagic, McapError
+from mcap.records import Channel, Message, Schema
+from mcap.stream_reader import StreamReader
+
+from cav_planner.model.errors import InputError
+
+LARGEST_SELECTION = 4 * 2**30
+"""Bytes of wanted messages, which are held in memory. An hour's drive has about 100 MB."""
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+STORAGE_FILE = re.compile(r".*\.(mcap|db3)(\.zstd?)?", re.IGNORECASE)
+
+
+class Stream(NamedTuple):
+    topic: str
+    type: str
+
+
+class Record(NamedTuple):
+    stream: Stream
+    data: bytes
+
+
+@dataclass
+class Bag:
+    path: Path
+    counts: Counter[Stream] = field(default_factory=Counter)
+    """Of every topic, wanted or not."""
+    records: list[Record] = field(default_factory=list)
+    """The wanted messages, in the order in which they were recorded."""
+    notes: list[str] = field(default_factory=list)
+    size: int = 0
+
+    def listing(self) -> str:
+        lines = [f"  {topic}  {kind}  {count} messages" for (topic, kind), count in sorted(self.counts.items())]
+        return "\n".join(lines) or "  no topics at all"
+
+    def add(self, stream: Stream, data: bytes) -> None:
+        if data.startswith(ZSTD_MAGIC):  # `--compression-mode message`; CDR starts with a zero
+            data = zstandard.ZstdDecompressor().decompressobj().decompress(data)
+        self.size += len(data)
+        if self.size > LARGEST_SELECTION:
+            raise InputError(f"{self.path}: the planner's topics exceed {LARGEST_SELECTION >> 30} GB; split the bag")
+        self.records.append(Record(stream, data))
+
+
+def read_bag(path: Path, wanted: Callable[[Stream], bool]) -> Bag:
+    """`path` is a bag's folder, its metadata.yaml, or one storage file."""
+    bag = Bag(path)
+    for file in _storage_files(path):
+        if file.stat().st_size == 0:
+            bag.notes.append(f"{file} is empty")
+            continue
+        try:
+            _read_file(bag, file, wanted)
+        except (InvalidMagic, sqlite3.Error, zstandard.ZstdError) as error:
+            raise InputError(f"{file}: damaged, or not a rosbag2 storage file: {error}") from error
+    return bag
+
+
+def _storage_files(path: Path) -> list[Path]:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such bag")
+    folder = path.parent if path.name == "metadata.yaml" else path
+    if not folder.is_dir():
+        if not STORAGE_FILE.fullmatch(path.name):
+            hint = "; convert a ROS 1 bag with rosbags-convert" if path.suffix == ".bag" else ""
+            raise InputError(f"{path}: expected a bag's folder, or a .mcap or .db3 file{hint}")
+        return [path]
+    files = {file for file in folder.iterdir() if STORAGE_FILE.fullmatch(file.name) and not file.name.startswith(".")}
+    if not files:
+        raise InputError(f"{folder}: this folder holds no .mcap or .db3 file, so it is not a bag")
+    # A compressed file beside its original was being written when the recorder stopped.
+    return sorted((file for file in files if file.with_suffix("") not in files), key=_split_order)
+
+
+def _split_order(file: Path) -> list[str]:
+    return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", file.name)]
+
+
+def _read_file(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None:
+    with TemporaryDirectory() as scratch:
+        plain = file
+        if file.suffix.lower().startswith(".zst"):
+            plain = Path(scratch, file.stem)
+            with file.open("rb") as packed, plain.open("wb") as unpacked:
+                zstandard.ZstdDecompressor().copy_stream(packed, unpacked)
+        if plain.suffix.lower() == ".db3":
+            _read_sqlite(bag, plain, wanted)
+        elif not _read_mcap(bag, plain, wanted):
+            bag.notes.append(f"{file} is cut short or damaged; it was read up to there")
+
+
+def _read_mcap(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> bool:
+    """Reads from the front, since the index at the end is the first thing lost. Returns whether the file is whole."""
+    types: dict[int, str] = {}
+    streams: dict[int, Stream] = {}
+    with file.open("rb") as source:
+        try:
+            for record in StreamReader(source, validate_crcs=True, record_size_limit=file.stat().st_size).records:
+                if isinstance(record, Schema):
+                    types[record.id] = record.name
+                elif isinstance(record, Channel):
+                    streams[record.id] = Stream(record.topic, types.get(record.schema_id, "unknown"))
+                    bag.counts[streams[record.id]] += 0
+                elif isinstance(record, Message):
+                    stream = streams[record.channel_id]
+                    bag.counts[stream] += 1
+                    if wanted(stream):
+                        bag.add(stream, record.data)
+        except (InputError, InvalidMagic):
+            raise
+        except (McapError, struct.error, zstandard.ZstdError, ValueError, KeyError, OverflowError, MemoryError):
+            return False
+    return True
+
+
+def _read_sqlite(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None:
+    # Only `immutable` works in a read-only folder, but it ignores the journal that a killed recorder leaves.
+    access = "mode=ro" if file.with_name(f"{file.name}-wal").exists() else "immutable=1"
+    with closing(sqlite3.connect(f"{file.resolve().as_uri()}?{access}", uri=True)) as database:
+        streams = {key: Stream(name, kind) for key, name, kind in database.execute("SELECT id, name, type FROM topics")}
+        counts = dict(database.execute("SELECT topic_id, COUNT(*) FROM messages GROUP BY topic_id"))
+        for key, stream in streams.items():
+            bag.counts[stream] += counts.get(key, 0)
+        keys = [key for key, stream in streams.items() if wanted(stream)]
+        query = f"SELECT topic_id, data FROM messages WHERE topic_id IN ({','.join('?' * len(keys))}) ORDER BY id"
+        for key, data in database.execute(query, keys):
+            bag.add(streams[key], data)

@@ -1,0 +1,51 @@
+"""The simulator node and a planner node for each planned vehicle. It shuts down when the trip ends."""
+
+from typing import Any
+
+from launch.actions import OpaqueFunction
+
+from cav_planner.model.config import flatten
+from cav_planner.model.settings import Settings
+from cav_planner.ros.arguments import parameter_arguments
+from cav_planner.ros.topics import fleet_namespace
+from cav_tools import launching
+from cav_tools.options import SHORTCUTS
+from cav_traffic_sim.loading import load_settings
+from cav_traffic_sim.ros.run_settings import RunSettings
+from cav_traffic_sim.settings import TripSettings
+from launch import LaunchDescription
+
+RUN_ARGUMENTS = tuple(flatten(RunSettings()))
+
+
+def nodes(context: Any) -> list[Any]:
+    trip = launching.settings_from(context, load_settings(), SHORTCUTS)
+    run = launching.with_arguments(context, RunSettings(), RUN_ARGUMENTS)
+    run.check(trip)
+    exited = []
+
+    def end_with_the_last(event: Any, context: Any) -> list[Any]:
+        exited.append(event)
+        return launching.end_launch(event, context) if len(exited) == trip.fleet else []
+
+    simulator = parameter_arguments(trip, load_settings(), use_sim_time=True) + parameter_arguments(run, RunSettings())
+    planner = parameter_arguments(trip, Settings(), use_sim_time=True)
+    return [
+        launching.node("simulator_node", simulator, on_exit=launching.end_launch),
+        *(
+            launching.node("planner_node", planner, namespace=fleet_namespace(index), on_exit=end_with_the_last)
+            for index in range(trip.fleet)
+        ),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            *launching.declare_settings(TripSettings, SHORTCUTS),
+            *launching.declare_each(RunSettings, RUN_ARGUMENTS),
+            launching.argument("rviz", "Start RViz", "false"),
+            launching.rviz(use_sim_time=True),
+            OpaqueFunction(function=nodes),
+        ]
+    )

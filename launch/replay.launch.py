@@ -1,0 +1,44 @@
+"""Plays a bag's inputs into a live planner node, which has the recorded settings unless they are overridden."""
+
+from typing import Any
+
+from launch.actions import OpaqueFunction
+
+from cav_planner.model.config import flatten, override
+from cav_planner.model.settings import Settings
+from cav_planner.ros.arguments import parameter_arguments
+from cav_tools import launching
+from cav_tools.bags.player_node import PlayerSettings
+from cav_traffic_sim.settings import TripSettings
+from launch import LaunchDescription
+
+PLAYER_ARGUMENTS = tuple(flatten(PlayerSettings()))
+SHORTCUTS = ("controller", "value_of_time")
+
+
+def nodes(context: Any) -> list[Any]:
+    player = launching.with_arguments(context, PlayerSettings(), PLAYER_ARGUMENTS)
+    _, recorded, _ = player.read()
+    # As a trip's settings, so that a trip's file will do for `config`.
+    settings = launching.settings_from(context, override(TripSettings(), flatten(recorded)), SHORTCUTS)
+    return [
+        launching.node(
+            executable, parameter_arguments(values, defaults, use_sim_time=True), on_exit=launching.end_launch
+        )
+        for executable, values, defaults in (
+            ("player_node", player, PlayerSettings()),
+            ("planner_node", settings, Settings()),
+        )
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            *launching.declare_each(PlayerSettings, PLAYER_ARGUMENTS),
+            *launching.declare_settings(Settings, SHORTCUTS),
+            launching.argument("rviz", "Start RViz", "false"),
+            launching.rviz(use_sim_time=True),
+            OpaqueFunction(function=nodes),
+        ]
+    )

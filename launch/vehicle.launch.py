@@ -1,0 +1,58 @@
+"""The bridge and the planner, on a vehicle's own topics."""
+
+from dataclasses import replace
+from typing import Any
+
+from launch.actions import OpaqueFunction
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration
+
+from cav_planner.model.config import describe
+from cav_planner.model.settings import Settings
+from cav_planner.ros.arguments import parameter_arguments
+from cav_planner.ros.bridge.settings import BridgeSettings
+from cav_tools import launching
+from launch import LaunchDescription
+
+TOPICS = {
+    "odometry": "nav_msgs/Odometry of the vehicle",
+    "objects": "The list of objects around it",
+    "centre_line": "nav_msgs/Path along a lane's middle, read if no file is given",
+    "path": "Where the plan goes as nav_msgs/Path",
+    "autoware_trajectory": "Where the plan goes as Autoware's Trajectory",
+}
+PLANNER_ARGUMENTS = ("controller", "value_of_time")
+FROM_THE_PLANNER = ("length", "width", "period")
+BRIDGE_ARGUMENTS = tuple(key.name for key in describe(BridgeSettings) if key.name not in FROM_THE_PLANNER)
+
+
+def nodes(context: Any) -> list[Any]:
+    planner = launching.settings_from(context, Settings(), PLANNER_ARGUMENTS)
+    bridge = launching.with_arguments(context, BridgeSettings(), BRIDGE_ARGUMENTS)
+    bridge = replace(bridge, length=planner.vehicle.length, width=planner.vehicle.width, period=planner.planner.period)
+    use_sim_time = IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)
+    shared = {"namespace": LaunchConfiguration("namespace"), "on_exit": launching.end_launch}
+    return [
+        launching.node(
+            "bridge_node",
+            parameter_arguments(bridge, BridgeSettings(), use_sim_time=use_sim_time),
+            remappings=[(topic, LaunchConfiguration(f"{topic}_topic")) for topic in TOPICS],
+            **shared,
+        ),
+        launching.node("planner_node", parameter_arguments(planner, Settings(), use_sim_time=use_sim_time), **shared),
+        launching.rviz(use_sim_time, namespace=LaunchConfiguration("namespace")),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            *(launching.argument(f"{topic}_topic", purpose, topic) for topic, purpose in TOPICS.items()),
+            *launching.declare_each(BridgeSettings, BRIDGE_ARGUMENTS),
+            *launching.declare_settings(Settings, PLANNER_ARGUMENTS),
+            launching.argument("namespace", "Namespace of both nodes"),
+            launching.argument("use_sim_time", "Whether time comes from /clock, as from a simulator or a bag", "false"),
+            launching.argument("rviz", "Start RViz", "false"),
+            OpaqueFunction(function=nodes),
+        ]
+    )
