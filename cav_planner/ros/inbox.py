@@ -10,6 +10,8 @@ from cav_planner.ros.decode import BadMessageError, EgoReport
 
 MOST_WAITING = 500
 """Radio messages kept while no ego state comes."""
+SAME_MOMENT = 0.02
+"""Seconds. A feed that is further ahead of the ego state waits for the next cycle."""
 LARGEST_LEAD = 5.0
 """Seconds. A feed that is further ahead of the ego state is on another clock, or from before time jumped back."""
 
@@ -103,7 +105,7 @@ class Inbox:
             return sum(batch == ego.batch and _is_for(ego, message) for batch, message in self._heard) >= ego.announced
         # Without a count, the sign is a feed that was measured since the last cycle.
         since = self._planned.t if self._planned and self._planned.t < ego.t else ego.t - self.period
-        latest = ego.t + self.period / 2
+        latest = ego.t + SAME_MOMENT
         return any(isinstance(message, Feed) and since < message.t <= latest for _, message in self._heard)
 
     def _take_radio(self, ego: EgoReport) -> list[Radio]:
@@ -114,7 +116,7 @@ class Inbox:
             in_batches = bool(batch and ego.batch)
             if lead > LARGEST_LEAD:
                 self.too_early += 1
-            elif batch > ego.batch if in_batches else lead > self.period / 2:
+            elif batch > ego.batch if in_batches else lead > SAME_MOMENT:
                 self._heard.append((batch, message))
             elif not in_batches or batch == ego.batch or batch in self._unheard_batches:
                 taken.append(message)
