@@ -24,7 +24,7 @@ CONTINUING_GAP = 0.3  # s to the new follower once a lane change is under way
 FIRM = 0.75  # share of the comfort bounds that a firm recovery uses
 RECOVERY_LASTS = 4.0  # s within which the safe distance must be back
 SHED = 5.0  # m/s that the recovery from speeding gives up
-SLACK = 1e-3  # so that a recovery lies strictly inside the bounds that it widened
+SLACK = 0.02  # m/s, so that a recovery lies well inside the bounds that it widened
 
 PLANNED = np.s_[2:]  # the forecast's columns that the gap rows stand for
 
@@ -79,7 +79,7 @@ class Bounds:
         if not changing and min(limits) == limits[0] >= peak:
             return limits[0]
 
-        bound = np.full(len(rows.speed_from), limits[0])
+        bound = np.full(len(rows.speed_from), limits[0], dtype=float)
         if shift is not None and changing:
             crossing = (shift.start + shift.end) / 2 - situation.begin
             new_limit = min(piece.speed_limits[shift.lane] or math.inf for piece in pieces)
@@ -89,7 +89,7 @@ class Bounds:
                 np.minimum(bound, limit, out=bound, where=rows.speed_until > (piece.start - start.x) / fastest)
         if bound.min() < peak:
             slowing = rows.matrix[rows.speed] @ self._cruising.at_pace(start, max(start.v - SHED, 0.0))
-            np.maximum(bound, slowing + SLACK, out=bound)
+            np.maximum(bound, slowing + SLACK / 10, out=bound)
         if shift is not None and changing:
             np.minimum(bound, new_limit, out=bound, where=rows.speed_until > crossing)
         return bound
@@ -140,7 +140,7 @@ class Bounds:
             ahead = ahead & (surroundings.lanes == path.shift.lane)[:, None]
         wanted = least(forecast.rear, ahead)[PLANNED] - (start.x + self._settings.gap.standstill + BETWEEN_ROWS)
         yielding = rows.matrix[rows.free_gap] @ self._cruising.at_pace(start, yield_speed)
-        return np.maximum(wanted, yielding + SLACK)
+        return np.maximum(wanted, yielding + SLACK * (rows.times + self._settings.gap.free))
 
     def _room_for_followers(self, situation: Situation, behind: Mask, shift_start: float) -> Floats:
         forecast, settings = situation.forecast, self._settings

@@ -23,6 +23,8 @@ SLOWEST_PRICED = 5.0  # m/s
 SHORTEST_STRETCH = 1.2  # times the farthest that a plan can go
 CLOSED_LANE_DELAY = 600.0  # s
 AVOIDABLE_ROUGHNESS = 0.8  # share of a leader's speeding up that its follower repeats and a free agent would not
+TRAFFIC_ROUGHNESS = 0.05  # m/s² expected of a leader in a stream of traffic, however calm it has been
+DOUBT_HALVES = 120.0  # s of watching
 
 
 class Stage(NamedTuple):
@@ -92,7 +94,9 @@ class Costs:
         """What platooning saves after the horizon. Behind a `rough` leader, a follower loses its own steadiness."""
         fuel, speed = self._fuel, max(outlook.speed, CRAWL)
         steady = fuel_per_metre(fuel, speed)
-        following = fuel_per_metre(fuel, speed, AVOIDABLE_ROUGHNESS * outlook.roughness if rough else 0.0)
+        doubt = TRAFFIC_ROUGHNESS / (1 + outlook.watched / DOUBT_HALVES) if len(outlook.ahead) > 2 else 0.0
+        roughness = AVOIDABLE_ROUGHNESS * (outlook.roughness + doubt)
+        following = fuel_per_metre(fuel, speed, roughness if rough else 0.0)
         return sum(
             speed * (end - start) * (steady - beta(fuel, role) * (steady if role is Role.SPLITTING else following))
             for role, start, end in spans(stages, self._horizon, self.to_destination / speed)

@@ -86,7 +86,7 @@ def stopping(settings: Settings, situation: Situation, corridor: Corridor) -> Cu
 
     def policy(column: int, x: float, v: float) -> float:
         needed = v * v / (2 * max(stop_line - x, 0.1))
-        return -min(max(needed, GENTLE_STOP), settings.idm.deceleration, 0.2 + v)
+        return -min(max(needed, GENTLE_STOP), settings.idm.deceleration, 0.15 + 0.6 * v)
 
     return _roll_out(settings, situation, policy, settings.vehicle.max_jerk)
 

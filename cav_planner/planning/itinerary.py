@@ -19,6 +19,7 @@ from cav_planner.planning.situation import Situation
 
 ACQUAINTANCE = 8.0  # s of watching a leader before its steadiness is believed
 SPEED_MATCH = 3.0  # m/s of difference beyond which nobody is asked
+NOTICE = 5.0  # s before a merge from which the plan leads up to it
 HEADROOM = 0.5  # m/s below the limit, without which no follower could close up
 DISTANT_CHANCE = 0.3  # that a partner is still there, and willing, after a lane change or a split
 LOCKED_TO_BOUNDARY = 600.0  # m for which even a platoon without a minimum keeps us in our lane
@@ -91,7 +92,8 @@ class Itineraries:
     def _life(self, role: Role, merge: float, gap: float, split: float) -> list[Stage]:
         """A platoon's stages, from the start of the merge to the end of the split."""
         joined = merge + self._surplus(gap) / self._settings.platoon.closing_speed
-        stages = [Stage(merge, Action.MERGE, Role.MERGING), Stage(joined, Action.WAIT, role)]
+        stages = [Stage(merge, Action.MERGE, Role.MERGING)] if gap else []
+        stages.append(Stage(joined, Action.WAIT, role))
         over = split + self._split_lasts(role)
         return [
             *(stage for stage in stages if stage.start < split),
@@ -148,7 +150,8 @@ class Itineraries:
         itinerary.gain += gain * DISTANT_CHANCE if earliest and gain > 0 else gain
         if not earliest and (stages[0].start < self._settings.planner.horizon or offer.role in self._links.by_role):
             itinerary.offer = offer
-            if offer.role is Role.MEMBER:
+            # In a queue the boundary may never come, and the gap must not be frozen for it.
+            if offer.role is Role.MEMBER and stages[0].start < NOTICE and situation.start.v > SPEED_MATCH:
                 itinerary.closes_from = stages[0].start
 
     def _prospect(

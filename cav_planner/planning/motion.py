@@ -24,7 +24,7 @@ DELAY_WEIGHT = 2.0  # objective for each second until a lane change is over
 OFF_CENTRE_WEIGHT = 20.0  # objective for staying off the lane's centre
 STOP_PACE = 0.3  # m/s below which the wish is to stand
 STOP_SPEED = 0.8  # m/s from which the stop is a closed form
-STOP_LASTS = 2.0  # s
+STOP_JERK = 1.0  # m/s³
 COMFORT_RESERVE = 0.97  # a lateral path is sampled only coarsely for its peaks
 
 
@@ -150,10 +150,12 @@ class Optimiser:
 
     def _stop(self, start: State) -> Motion:
         """The last metre. A QP would only approach rest; this reaches it, and never passes below zero speed."""
-        duration = min(STOP_LASTS, 3 * start.v / -start.a) if start.a < 0 else STOP_LASTS
+        # Both terms shrink as the stop proceeds, so that replanning does not put its end off.
+        duration = math.sqrt(6 * start.v / STOP_JERK)
+        duration = min(duration, 2 * start.v / -start.a) if start.a < 0 else duration + 4 * start.a / STOP_JERK
         curve: Curve = [(0.0, steady(start.x))]
         rest = start.x
-        if duration > 1e-3 and (start.v > 1e-9 or start.a > 0):
+        if duration > 1e-3:
             rest += start.v * duration / 2 + start.a * duration**2 / 12
             c3, c4 = (
                 -start.v / duration**2 - 2 * start.a / (3 * duration),

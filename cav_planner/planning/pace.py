@@ -15,33 +15,35 @@ from cav_planner.planning.situation import Situation
 from cav_planner.planning.tracking import BARRIER
 
 # Expecting the leader's path
-LOOK_AHEAD = 30.0  # s
-TREND_LASTS = 2.0  # s for which its acceleration carries on
-REVERSION = 60.0  # s in which its speed returns to the lane's usual one
-HABIT = 60.0  # s over which that usual speed is learnt
+LOOK_AHEAD = 40.0  # s
+TREND_LASTS = 4.5  # s for which a lone leader's acceleration carries on
+CHAIN_TREND = 2.0  # s, the same for each vehicle of a chain, whose next vehicle tells more
 WAVE_SPEED = 4.0  # m/s at which a change of speed travels upstream
 CHAIN_BREAK = 8.0  # s of gap beyond which a faster vehicle no longer draws its follower along
 FORESIGHT = 1.0  # share of a speed difference ahead that reaches the leader
 
 # Choosing the pace
-CEILING_AT_REST = 80.0  # m; a slow vehicle far behind could not answer a leader that speeds off
-CEILING_PER_SPEED = 10.0  # s
-CEILING_RESERVE = 25.0  # m below the longest gap
-NEAR_DOUBT = 0.0  # m/s²: how fast the floor of the gap is relaxed with the look-ahead
-FAR_DOUBT = 0.0  # m/s²: the same for its ceiling
-FAR_EASE = 4.0  # s
+SPARE_GAP = 0.25  # s beyond t_p, which leaves the QP's gap bound slack
+CEILING_AT_REST = 70.0  # m; a slow vehicle far behind could not answer a leader that speeds off
+CEILING_PER_SPEED = 25.0  # s
+CEILING_RESERVE = 16.0  # m below the longest gap
+NEAR_DOUBT = 0.15  # m/s² by which the leader may yet turn out faster, so that distant trouble counts less
+FAR_DOUBT = 0.045  # m/s² by which it may turn out slower
+FAR_EASE = 1.0  # s
 HURRY = 2.0  # $/h at which half of the room to float is given up
-CATCH_UP = 2.0  # m/s above the leader's speed when time is free
+CATCH_UP = 1.2  # m/s above the leader's speed when time is free
 CATCH_UP_PER_DOLLAR = 0.25  # m/s more for each $/h
-YIELD = 0.5  # m/s below the leader's speed to win back a gap that is barely short
+YIELD = 0.2  # m/s below the leader's speed to win back a gap that is barely short
 YIELD_MORE = 2.5  # m/s more when none of the gap is left
 CREEP = 3.0  # m/s at which a standing queue is still approached
 APPROACH = 0.7  # m/s² with which a lower speed limit is approached
 BELOW_LIMIT = 0.02  # m/s; a pace just inside the limit leaves the bound slack, which spares a solve
+FASTEST = 70.0  # m/s, where no limit is known
 RUN_UP = 45.0  # m left before a lane's end, to change lane from rest
 
-LANE_MEMORY = 10.0  # s over which a lane's speed is averaged for comparing lanes
-ROUGHNESS_MEMORY = 60.0  # s
+# Comparing lanes
+LANE_MEMORY = 60.0  # s over which a lane's speed and roughness are averaged
+PERSISTENCE = 0.25  # share of the compared stretch for which its present speed is taken to last
 
 
 @dataclass(slots=True)
@@ -55,7 +57,7 @@ class Outlook:
     gap: float
     """To the leader at the plan's start; infinite without one."""
     free_speed: float
-    """What we would drive if the lane were empty."""
+    """The fastest that we would drive in it: up to the limit to keep up, and at our own wish if it is empty."""
     speed: float
     """What its traffic allows in the long run."""
     usual_speed: float
@@ -76,7 +78,6 @@ class Pacer:
         self._last: dict[int, Outlook] = {}
         self._times = np.arange(1.0, LOOK_AHEAD + 1)
         self._trend = TREND_LASTS * -np.expm1(-self._times / TREND_LASTS)
-        self._reverted = -np.expm1(-self._times / REVERSION)
         fuel, price_of_time = settings.fuel, settings.value_of_time / 3600
         cheapest_speed = (price_of_time / (2 * fuel.price * fuel.air)) ** (1 / 3)
         self._wish = max(settings.planner.cruise_speed, cheapest_speed)
@@ -87,24 +88,26 @@ class Pacer:
         """Looks at a lane and updates what is remembered of it. Call it once a cycle."""
         vehicles = situation.surroundings.vehicles
         follower, ahead = situation.surroundings.around(situation.ego.x, lane)
-        free_speed = self._free_speed(situation, lane)
-        gap, speed, leader_speed, speeding_up = math.inf, free_speed, free_speed, 0.0
+        free_speed = self._free_speed(situation, lane, math.inf if len(ahead) else self._wish)
+        gap, speed, speeding_up = math.inf, free_speed, 0.0
         if len(ahead):
             leader = ahead[0]
             gap = situation.forecast.rear.item(leader, 1) - situation.start.x
-            leader_speed, speeding_up = vehicles.v.item(leader), max(vehicles.a.item(leader), 0.0)
+            speeding_up = max(vehicles.a.item(leader), 0.0)
             ahead = self._chain(situation, ahead)
             speed = min(sum(vehicles.v[ahead].tolist()) / len(ahead), free_speed)
 
-        outlook = Outlook(lane, follower, ahead, gap, free_speed, speed, leader_speed, speeding_up, 0.0, situation.t)
+        outlook = Outlook(lane, follower, ahead, gap, free_speed, speed, speed, speeding_up, 0.0, situation.t)
         last = self._last.get(lane)
-        if last is not None and situation.t - last.t < LANE_MEMORY:
+        if last is not None and len(ahead) and len(last.ahead) and situation.t - last.t < LANE_MEMORY:
             elapsed = max(situation.t - last.t, 1e-3)
-            outlook.watched = last.watched + elapsed if len(ahead) else 0.0
-            seen = last.watched + 2 * elapsed  # a plain mean, until there is enough to forget
-            outlook.speed = last.speed + (speed - last.speed) * elapsed / LANE_MEMORY
-            outlook.usual_speed = last.usual_speed + (leader_speed - last.usual_speed) * elapsed / min(seen, HABIT)
-            outlook.roughness = last.roughness + (speeding_up - last.roughness) * elapsed / min(seen, ROUGHNESS_MEMORY)
+            outlook.watched = last.watched + elapsed
+            weight = elapsed / min(
+                outlook.watched + elapsed, LANE_MEMORY
+            )  # a plain mean until there is enough to forget
+            outlook.usual_speed = last.usual_speed + weight * (speed - last.usual_speed)
+            outlook.roughness = last.roughness + weight * (speeding_up - last.roughness)
+            outlook.speed = min(outlook.usual_speed + PERSISTENCE * (speed - outlook.usual_speed), free_speed)
         self._last[lane] = outlook
         return outlook
 
@@ -115,7 +118,7 @@ class Pacer:
             return outlook.free_speed, max(start.v - YIELD, 0.0)
         speeds = self._expected_speeds(situation, outlook)
         room = speeds.cumsum() + (outlook.gap - gaps.standstill - self._run_up(situation, outlook))
-        time_gap = gaps.free + situation.surroundings.staleness
+        time_gap = gaps.free + SPARE_GAP + situation.surroundings.staleness
         times = self._times
 
         shortfall = max(1 - outlook.gap / (gaps.standstill + time_gap * start.v), 0.0)
@@ -157,13 +160,11 @@ class Pacer:
             return np.zeros(len(self._times))
         if len(ahead) == 1:
             speeds = v + a * self._trend
-            speeds += (outlook.usual_speed - speeds) * self._reverted
         else:
-            chain_speeds = vehicles.v[ahead] + TREND_LASTS * vehicles.a[ahead]
-            arrivals = (vehicles.x[ahead] - vehicles.x.item(leader)) / (v + WAVE_SPEED) + TREND_LASTS
+            chain_speeds = vehicles.v[ahead] + CHAIN_TREND * vehicles.a[ahead]
+            arrivals = (vehicles.x[ahead] - vehicles.x.item(leader)) / (v + WAVE_SPEED) + CHAIN_TREND
             speeds = np.interp(self._times, arrivals, chain_speeds)
             speeds += (1 - FORESIGHT) * (chain_speeds[0] - speeds)
-            speeds += (outlook.usual_speed - speeds) * self._reverted
         return np.maximum(speeds, 0.0)
 
     def _run_up(self, situation: Situation, outlook: Outlook) -> float:
@@ -172,8 +173,8 @@ class Pacer:
             return 0.0
         return RUN_UP if any(situation.road.piece_at(vehicles.x.item(leader) - 1).speed_limits) else 0.0
 
-    def _free_speed(self, situation: Situation, lane: int) -> float:
-        start, speed = situation.start, self._wish
+    def _free_speed(self, situation: Situation, lane: int, wish: float) -> float:
+        start, speed = situation.start, min(wish, FASTEST)
         # The plan trails its pace by a few seconds, so lower limits are met that much earlier.
         x = start.x + 4 * start.v
         for piece in situation.road.between(start.x, x + start.v**2 / (2 * APPROACH)):

@@ -53,6 +53,10 @@ class Planner:
             chosen, drive, verdicts = self._optimise(situation, handover, outlooks)
         return self._commit(situation, handover, drive, chosen, verdicts)
 
+    def resume(self, plan: Plan) -> None:
+        """Takes a plan made elsewhere, such as a recorded one, as what the vehicle is committed to."""
+        self._last = plan
+
     def _forget(self) -> None:
         self._tracker = Tracker(self._settings)
         self._lanes = Pacer(self._settings)

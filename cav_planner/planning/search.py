@@ -15,7 +15,7 @@ from cav_planner.planning.motion import Motion, Optimiser
 from cav_planner.planning.pace import Outlook
 from cav_planner.planning.situation import Situation
 
-SWITCH_TIME = 3.0  # s that a lane change must save besides the margin in dollars, for lanes' speeds are noisy
+SWITCH_TIME = 6.0  # s that a lane change must save besides the margin in dollars, for lanes' speeds are noisy
 SETTLE_IN = 20.0  # s after a lane change in which the margin fades from RESTLESSNESS + 1 times its size
 RESTLESSNESS = 4.0
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save

@@ -11,7 +11,7 @@ from cav_planner.model.arrays import Floats
 TOLERANCE = 2e-3
 """Of OSQP's residuals, on rows of unit length. Bounds are drawn in by as much, so that the true ones hold."""
 
-MAX_ITERATIONS = 600
+MAX_ITERATIONS = 1500
 UNBOUNDED = 1e20
 
 
@@ -37,7 +37,7 @@ class Projector:
             warm_starting=False,
             # OSQP's adaptive rho can be timed by the wall clock, and its scaling undoes ours.
             adaptive_rho=False,
-            rho=1.0,
+            rho=0.7,
             rho_is_vec=False,
             scaling=0,
             max_iter=MAX_ITERATIONS,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def _advance(vehicles: Vehicles, age: Floats) -> Vehicles:
     v = np.maximum(vehicles.v + vehicles.a * moment, 0.0)
     x = vehicles.x + (vehicles.v + v) / 2 * moment + v * (age - moment)
     y = vehicles.y + vehicles.vy * moment
-    return Vehicles(vehicles.id, x, y, v, *vehicles.columns()[4:])
+    return replace(vehicles, x=x, y=y, v=v)
 
 
 class Tracker:
@@ -101,6 +101,8 @@ class Tracker:
             if feed.position_noise > 0:
                 fresh = self._filtered(feed, (again & missing).nonzero()[0], match)
             missing &= ~again
+        if fresh.v.min(initial=0.0) < 0:  # perception's noise around a standing vehicle
+            fresh = replace(fresh, v=np.maximum(fresh.v, 0.0))
         carried = missing.nonzero()[0]
         if len(carried):
             fresh = fresh.plus(self._reports.take(carried))
@@ -114,7 +116,7 @@ class Tracker:
         x, y = fresh.x.copy(), fresh.y.copy()
         x[same] += (1 - NOISE_GAIN) * (old.x[known] + (old.v[known] + fresh.v[same]) / 2 * elapsed - x[same])
         y[same] += (1 - NOISE_GAIN) * (old.y[known] + (old.vy[known] + fresh.vy[same]) / 2 * elapsed - y[same])
-        return Vehicles(fresh.id, x, y, *fresh.columns()[3:])
+        return replace(fresh, x=x, y=y)
 
     def _worst_rest(self, age: Floats, feed_age: float) -> Floats:
         reports, settings = self._reports, self._settings

@@ -1,0 +1,80 @@
+"""Each of the table's 24 sequences, solved for its first ten seconds."""
+
+from itertools import groupby
+
+import numpy as np
+import pytest
+from closed_loop import LANE, assert_sound, free_gap, platoon_gap, trip_settings
+from situations import situation_of
+
+from cav_planner.model.plan import Mode, Plan, Target
+from cav_planner.model.platoon import Role
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.trajectory import Action, Trajectory
+from cav_planner.model.vehicles import Vehicle
+from cav_planner.planning.links import Link, Links, Phase
+from cav_planner.planning.manoeuvres import SEQUENCES, Membership, sequence
+from cav_planner.planning.motion import Optimiser
+from cav_planner.planning.pace import Pacer
+from cav_planner.planning.search import Search
+from cav_planner.planning.weave import weave
+
+SPEED, LIMIT = 18.0, 25.0
+ROAD = Road(tuple(Piece(start, start + 600.0, (LIMIT, LIMIT)) for start in np.arange(-590.0, 3000, 600).tolist()))
+
+
+def test_the_table_has_four_targets_for_each_of_six_states():
+    assert len(SEQUENCES) == 24
+    assert len({key[:2] for key in SEQUENCES}) == 6
+
+
+def test_the_table_serves_any_pair_of_lanes():
+    assert sequence(4, Membership.PASSIVE, Target(3, True)) == SEQUENCES[1, Membership.PASSIVE, 0, True]
+    assert sequence(4, Membership.FREE, Target(4, True)) == (Action.MERGE, Action.WAIT)
+
+
+def without_waits(actions):
+    return [action for action, _ in groupby(actions) if action is not Action.WAIT]
+
+
+@pytest.mark.parametrize(("lane", "membership", "target_lane", "in_platoon"), SEQUENCES)
+def test_sequence(lane, membership, target_lane, in_platoon):
+    settings = trip_settings(value_of_time=0)
+    gap = free_gap(SPEED) + 1 if membership is Membership.FREE else platoon_gap(SPEED)
+    gaps = {lane: gap, 1 - lane: 80.0}
+    leaders = [Vehicle(10 + l, gaps[l] + 5, l * LANE, SPEED, platoon_enabled=True) for l in (0, 1)]
+    situation = situation_of(settings, Vehicle(1, 0.0, lane * LANE, SPEED), leaders, ROAD)
+    links = Links(settings)
+    if membership is not Membership.FREE:
+        phase = Phase.JOINED if membership is Membership.ACTIVE else Phase.OPENING
+        links.by_role[Role.MEMBER] = Link(10 + lane, Role.MEMBER, 2, True, phase, 0.0, -1e3, -1e3, gap=gap)
+    outlooks = {l: Pacer(settings).survey(situation, l) for l in (lane, 1 - lane)}
+    for outlook in outlooks.values():
+        outlook.watched = 60.0
+
+    target = Target(target_lane, in_platoon)
+    candidate = Search(settings, Optimiser(settings), situation, links, outlooks, None, np.inf).evaluate(target)
+    motion, stages = candidate.motion, candidate.itinerary.stages
+    trajectory = Trajectory(weave(0.4, 10.0, motion.curve, motion.path, stages))
+
+    wanted = without_waits(SEQUENCES[lane, membership, target_lane, in_platoon])
+    assert without_waits(segment.action for segment in trajectory.segments) == wanted[:1]
+    priced = without_waits(stage.action for stage in stages)
+    if in_platoon:
+        assert priced.pop() is Action.SPLIT  # the one that ends every platoon
+    assert priced[-len(wanted) :] == [action for action in wanted if action is not Action.LANE_CHANGE] or not wanted
+    assert np.isfinite(candidate.cost)
+
+    assert_sound(Plan(0.0, trajectory, 0.4, 0.8, Mode.OPTIMAL, "", target), settings)
+    times = np.linspace(0.4, 10.4, 1001)
+    path = trajectory.sample(times)
+    assert path.v.max() <= LIMIT
+    surplus = gaps[round(path.y[-1] / LANE)] + SPEED * times - path.x - platoon_gap(path.v)
+    assert surplus.min() > -0.5
+    if wanted[:1] == [Action.MERGE]:
+        assert surplus[-1] < surplus[0] - 8
+    elif wanted[:1] == [Action.SPLIT]:
+        assert surplus[-1] > surplus[0] + 8
+    elif membership is Membership.FREE:
+        assert path.y[-1] == pytest.approx(target_lane * LANE)
+        assert (surplus + platoon_gap(path.v) >= free_gap(path.v)).all()

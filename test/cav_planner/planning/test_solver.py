@@ -1,0 +1,40 @@
+"""What OSQP would let pass in silence."""
+
+import numpy as np
+import pytest
+
+from cav_planner.planning import solver
+from cav_planner.planning.solver import Projector
+
+ROWS = np.array([[1.0, 0.0], [0.0, 1000.0], [1.0, 1.0]])
+LOWER, UPPER = np.array([1.0, 2000.0, -np.inf]), np.full(3, np.inf)
+FAILURES = {
+    "infeasible": (LOWER, np.array([np.inf, np.inf, 2.0])),
+    "crossed": (LOWER, LOWER - 1),
+    "not a number": (np.array([np.nan, 0.0, 0.0]), UPPER),
+}
+
+
+def test_the_answer_meets_its_bounds_in_physical_units():
+    step = Projector(ROWS).project(LOWER, UPPER)
+    assert step == pytest.approx([1, 2], abs=0.01)
+    assert (ROWS @ step >= LOWER).all()
+
+
+@pytest.mark.parametrize("failure", FAILURES)
+def test_a_failure_is_silent_is_no_solution_and_leaves_no_trace(failure, capfd):
+    projector = Projector(ROWS)
+    before = projector.project(LOWER, UPPER)
+    assert projector.project(*FAILURES[failure]) is None
+    assert projector.project(LOWER, UPPER).tobytes() == before.tobytes()
+    assert capfd.readouterr() == ("", "")
+
+
+def test_bounds_of_the_wrong_size_are_an_error():
+    with pytest.raises(ValueError, match="3 rows"):
+        Projector(ROWS).project(LOWER[:1], UPPER[:1])
+
+
+def test_running_out_of_iterations_is_no_solution(monkeypatch):
+    monkeypatch.setattr(solver, "MAX_ITERATIONS", 3)
+    assert Projector(ROWS).project(LOWER, UPPER) is None
