@@ -61,16 +61,9 @@ class RadioSettings:
     outage_duration: float = setting(0.0, "s", "For how long; 0 for never", 0, 1e6)
 
 
-class SumoDriver(str, Enum):
-    PLANNER = "planner"
-    IDM = "IDM"
-    ACC = "ACC"
-    CACC = "CACC"
-
-
 @dataclass(frozen=True)
 class SumoSettings:
-    driver: SumoDriver = setting(SumoDriver.PLANNER, "", "Who drives the subject: the planner, or a model of SUMO's")
+    step_length: float = setting(0.1, "s", "SUMO's step on the paper's road", 0.01, 1)
     emission_class: str = setting("HBEFA4/PC_petrol_Euro-4", "", "The subject's emission model on the paper's road")
     wait: float = setting(3600.0, "s", "How long a scenario may run before the subject departs", 0, 1e6)
 

@@ -42,7 +42,6 @@ class Simulation:
         self.collisions: list[Collision] = []
         self.census = Census(self._traffic) if census or settings.penetration else None
         self._steps = 0
-        self._duration = float(settings.duration or self._traffic.duration)
         self._last_moved = 0.0
         self._driven: dict[int, DrivenVehicle] = {}
         self._radio = Radio(settings, self.road)
@@ -137,6 +136,10 @@ class Simulation:
         self._update_drivers()
         self._make_scenes(requests)
         return rows
+
+    @property
+    def _duration(self) -> float:
+        return min(self.settings.duration or math.inf, self._traffic.duration)
 
     def _transmit(self, plan: Plan, t: float) -> None:
         for request in plan.requests:

@@ -1,5 +1,6 @@
 """Picks the traffic that the settings name."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 from cav_planner.model.errors import InputError
@@ -12,12 +13,23 @@ from cav_traffic_sim.traffic.recording import Recording
 
 
 def open_traffic(settings: TripSettings, recording: Recording | None = None) -> Traffic:
-    if recording is None and not settings.traffic:
-        if settings.subject:
-            raise InputError("subject names a vehicle of a traffic file or a SUMO scenario, but no traffic is given")
-        return PaperTraffic(settings)
-    if settings.penetration:
+    if settings.penetration and (recording or settings.traffic):
         raise InputError("penetration works in the paper's traffic only: leave out traffic, or use fleet")
-    if recording is None:
-        recording = read_recording(Path(settings.traffic), settings)
-    return RecordedTraffic(settings, recording)
+    if recording is not None:
+        return RecordedTraffic(settings, recording)
+    name = settings.traffic.lower()
+    if settings.subject and name in ("", "sumo"):
+        raise InputError("subject names a vehicle of a traffic file or a .sumocfg, but traffic is neither")
+    if not name:
+        return PaperTraffic(settings)
+    if name == "sumo" or name.endswith((".sumocfg", ".sumo.cfg")):
+        return _open_sumo(settings)
+    return RecordedTraffic(settings, read_recording(Path(settings.traffic), settings))
+
+
+def _open_sumo(settings: TripSettings) -> Traffic:
+    if not (find_spec("libsumo") and find_spec("sumo")):
+        raise InputError(f"{settings.traffic}: SUMO is not installed: pip install eclipse-sumo libsumo")
+    from cav_traffic_sim.traffic.sumo.traffic import SumoTraffic
+
+    return SumoTraffic(settings)

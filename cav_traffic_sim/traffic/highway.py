@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+import numpy as np
+
 from cav_planner.model.errors import InputError
 from cav_planner.model.idm import idm_acceleration
 from cav_planner.model.road import Piece, Road
@@ -18,6 +20,8 @@ UPSTREAM_PER_LANE = 15
 
 _SHARE_OF_CAPACITY_DENSITY = {TrafficState.FREE: 0.3, TrafficState.ONSET: 0.8, TrafficState.CONGESTED: 2.0}
 _RUN_OUT_PIECES = 2
+_SCATTER = 0.1
+"""Standard deviation of the first positions, as a share of the gap."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,12 @@ class Highway:
             tuple(sorted({x for x in layout.on_ramps if x <= destination})),
             tuple(sorted({x for x in layout.off_ramps if x <= destination})),
         )
+
+    def first_positions(self, lane: int, random: np.random.Generator) -> list[float]:
+        """The state's spacing, with some noise."""
+        spacing = self.lanes[lane].spacing
+        even = np.arange(self.start + spacing / 2, self.end - spacing / 2, spacing)
+        return (even + random.standard_normal(len(even)).clip(-3, 3) * _SCATTER * (spacing - CAR_LENGTH)).tolist()
 
     @property
     def start(self) -> float:

@@ -16,8 +16,6 @@ from cav_traffic_sim.traffic.paper.lineup import FAR, LANE_SPAN, Lineup
 from cav_traffic_sim.traffic.paper.platoons import Platoons
 from cav_traffic_sim.traffic.paper.table import NOBODY, Table
 
-_SCATTER = 0.1
-"""Standard deviation of the first positions, as a share of the gap."""
 _INFLOW_GAP = 0.8
 """The share of the state's gap that the inflow waits for."""
 
@@ -35,12 +33,9 @@ class Ramps:
         self._until_inflow = [lane.headway for lane in highway.lanes]
 
     def fill_road(self) -> None:
-        """Space each lane evenly at Greenberg's speed, with some noise."""
         highway, random = self._highway, stream(self._settings.seed, Decision.PLACEMENT)
         for lane, state in enumerate(highway.lanes):
-            even = np.arange(highway.start + state.spacing / 2, highway.end - state.spacing / 2, state.spacing)
-            noise = random.standard_normal(len(even)).clip(-3, 3) * _SCATTER * (state.spacing - CAR_LENGTH)
-            for x in (even + noise).tolist():
+            for x in highway.first_positions(lane, random):
                 self._add_background(lane, x, state.greenberg_speed)
 
     def open(self) -> None:
