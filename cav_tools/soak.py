@@ -70,7 +70,8 @@ def closing_lines(soak: Soak) -> str:
         gap = "-" if tally["min_gap_m"] is None else f"{tally['min_gap_m']:.1f} m"
         lines.append(
             f"{name:10} {tally['trips']:6} {tally['km']:9.1f} {tally['collisions']:11}"
-            f" {tally['background_overlaps']:15} {gap:>13} {tally['fallback_share']:7.2%} {tally['emergency_share']:10.3%}"
+            f" {tally['background_overlaps']:15} {gap:>13}"
+            f" {tally['fallback_share']:7.2%} {tally['emergency_share']:10.3%}"
         )
     lines.append(
         f"A worker's peak memory: {soak['memory_after_warm_up_mb']:.1f} MB after the first tenth of the trips,"

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cav_planner.planning.planner import Planner
-
 from cav_traffic_sim.results.folder import prepare_folder
 from cav_traffic_sim.results.summary import Summary
 from cav_traffic_sim.results.writer import Results

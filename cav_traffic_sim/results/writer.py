@@ -3,15 +3,25 @@
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from cav_planner.model.plan import Plan
 from cav_planner.model.trajectory import INSTANT
 from cav_traffic_sim.results.cycles import CycleTimes
+from cav_traffic_sim.results.film import Film
 from cav_traffic_sim.results.folder import write_whole
+from cav_traffic_sim.results.report import report_page
 from cav_traffic_sim.results.summary import Summary, summarise
 from cav_traffic_sim.results.trace import Traces
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.simulation import Simulation
+from cav_traffic_sim.traffic.base import SUBJECT
+
+
+class _Files(NamedTuple):
+    folder: Path
+    traces: Traces
+    film: Film
 
 
 class Results:
@@ -21,25 +31,31 @@ class Results:
         self, simulation: Simulation, settings: TripSettings, folder: Path | None, recorded: bool = False
     ) -> None:
         """`folder` comes from `prepare_folder`; None writes nothing. `recorded` is for a Recording made in code."""
-        self._simulation, self._settings, self._folder = simulation, settings, folder
+        self._simulation, self._settings = simulation, settings
         self._recorded = recorded or not (settings.traffic in ("", "sumo") or settings.traffic.endswith(".sumocfg"))
         self._cycles = CycleTimes()
         self._late_plans = 0
-        self._traces = Traces(folder, settings.fleet) if folder else None
+        self._files = _Files(folder, Traces(folder, settings.fleet), Film()) if folder else None
 
     def step(self, plans: Sequence[Plan | None], cycle_ms: Iterable[float]) -> None:
         """Advance the simulation with a plan for each of its scenes, and note what the plans took to make."""
         for milliseconds in cycle_ms:
             self._cycles.add(milliseconds)
         self._late_plans += sum(plan is None or plan.t < self._simulation.t - INSTANT for plan in plans)
+        if self._files:
+            self._files.film.shoot(self._simulation, plans[0])
         rows = self._simulation.step(plans)
-        if self._traces:
-            self._traces.add(rows)
+        if self._files and rows:
+            self._files.traces.add(rows)
+            self._files.film.gap = rows[SUBJECT][-1].gap
 
     def finish(self) -> Summary:
         cycle_ms = self._cycles.percentiles()
         summary = summarise(self._simulation, self._settings, cycle_ms, self._late_plans, self._recorded)
-        if self._folder and self._traces:
-            self._traces.flush()
-            write_whole(self._folder / "summary.json", json.dumps(summary, indent=2) + "\n")
+        if self._files:
+            folder, traces, film = self._files
+            traces.flush()
+            write_whole(folder / "summary.json", json.dumps(summary, indent=2) + "\n")
+            film.shoot(self._simulation, None, last=True)
+            write_whole(folder / "report.html", report_page(self._simulation, film, summary))
         return summary

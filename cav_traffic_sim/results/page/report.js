@@ -1,0 +1,139 @@
+// The text and the controls. Everything from the trip enters the page as text, never as markup.
+
+const { summary } = facts;
+const { settings } = summary;
+let now = 0;
+let playing = false;
+
+function make(tag, text, className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+function row(texts, className = "") {
+  const line = make("tr", "", className);
+  line.append(...texts.map((text) => make("td", text)));
+  return line;
+}
+
+function showSummary() {
+  const traffic = settings.traffic || `${settings.state} traffic, seed ${settings.seed}`;
+  const title = `${settings.controller} in ${traffic}${summary.complete ? "" : " (ended early)"}`;
+  document.title = element("title").textContent = title;
+  element("notes").append(...summary.notes.map((note) => make("li", note)));
+  const dollars = (amount) => (amount === null ? "–" : `$${amount.toFixed(4)}`);
+  const percent = (share) => `${(100 * share).toFixed(1)}%`;
+  const figures = [
+    ["Distance", `${(summary.distance_m / 1000).toFixed(2)} km`],
+    ["Time", `${summary.duration_s.toFixed(1)} s`],
+    ["Fuel per 10 km", dollars(summary.fuel_usd_per_10km)],
+    [`With time at $${settings.value_of_time}/h`, dollars(summary.cost_usd_per_10km)],
+    ["Collisions", summary.collisions, summary.collisions],
+    ...(summary.hit_from_behind ? [["Hit from behind", summary.hit_from_behind, true]] : []),
+    ["Smallest gap", summary.min_gap_m === null ? "–" : `${summary.min_gap_m.toFixed(1)} m`],
+    ["Lane changes", summary.lane_changes],
+    ["In a platoon", percent(summary.platoon_share)],
+    ["IDM drove", percent(summary.fallback_share)],
+    ["Cycle, 99th percentile", `${summary.cycle_ms.p99.toFixed(2)} ms`],
+  ];
+  for (const [name, value, alarming] of figures) {
+    element("figures").appendChild(make("div", "", alarming ? "alarm" : "")).append(make("dt", name), make("dd", value));
+  }
+  element("settings").append(...Object.entries(settings).map(([name, value]) => row([name, String(value)])));
+  for (const state of ["merging", "head", "member", "splitting", "optimal", "fallback", "emergency", "late"]) {
+    element("legend").appendChild(make("span", state)).style.borderColor = COLOURS[state];
+    element("legend").append(" ");
+  }
+  element("lane").append(new Option("Subject's lane", "own"));
+  for (let lane = 0; lane < facts.lanes; lane++) element("lane").append(new Option(`Lane ${lane}`, lane));
+  if (facts.stride > 1) {
+    element("hint").append(` This trip is long, so one cycle in ${facts.stride} is kept, and those in which the plan changed.`);
+  }
+}
+
+const targetName = ({ lane, inPlatoon }) => `lane ${lane}, ${inPlatoon ? "in a platoon" : "free"}`;
+
+function showDecision() {
+  const frame = frames[frameIndex(now)];
+  const { decision } = frame;
+  const moment = `At ${frame.t.toFixed(1)} s`;
+  if (!decision) {
+    const cause = frame === lastFrame ? "the trip ends." : "no plan came in time, so the vehicle drives on with the last one.";
+    element("decision").textContent = `${moment} ${cause}`;
+    element("choices").replaceChildren();
+    return;
+  }
+  const action = { optimal: "the plan is", fallback: "IDM drives, towards", emergency: "it brakes in an emergency, in" };
+  const role = decision.role === "free" ? "" : ` (${decision.role})`;
+  const reason = decision.reason ? `: ${decision.reason}` : "";
+  element("decision").textContent = `${moment} ${action[decision.mode]} ${targetName(decision)}${role}${reason}.`;
+
+  const isChosen = (choice) => decision.mode === "optimal" && targetName(choice) === targetName(decision);
+  const best = decision.choices.find(isChosen)?.cost ?? null;
+  const verdict = (choice) => {
+    if (isChosen(choice)) return "chosen";
+    if (choice.cost === null) return `ruled out: ${choice.reason}`;
+    if (choice.reason || best === null) return choice.reason || "not taken";
+    const extra = choice.cost - best;
+    return extra >= 0 ? `costs $${extra.toFixed(4)} more` : `would save $${(-extra).toFixed(4)}, but is not taken`;
+  };
+  element("choices").replaceChildren(...decision.choices.map((choice) => row(
+    [targetName(choice), choice.cost === null ? "–" : choice.cost.toFixed(4), verdict(choice)],
+    isChosen(choice) ? "chosen" : choice.cost === null ? "ruled-out" : "",
+  )));
+}
+
+function goTo(t) {
+  now = clamp(t, 0, lastFrame.t);
+  element("scrub").value = now;
+  element("clock").textContent = `${now.toFixed(1)} s`;
+  drawRoad(now);
+  drawSeries(now);
+  drawDiagram(now);
+  showDecision();
+}
+
+function play(on) {
+  playing = on && performance.now();
+  element("play").textContent = on ? "Pause" : "Play";
+  if (on && now >= lastFrame.t) goTo(0);
+  const started = playing;
+  let before = performance.now();
+  requestAnimationFrame(function tick() {
+    if (!playing || playing !== started) return;
+    const elapsed = Math.min(performance.now() - before, 200) / 1000;
+    before = performance.now();
+    goTo(now + elapsed * element("pace").value);
+    if (now < lastFrame.t) requestAnimationFrame(tick);
+    else play(false);
+  });
+}
+
+const stateOf = ({ decision }) => decision && `${decision.mode} ${decision.role} ${targetName(decision)}`;
+const events = [
+  0,
+  ...frames.filter((frame, at) => at && stateOf(frame) !== stateOf(frames[at - 1])).map(({ t }) => t),
+  ...summary.contacts.map(({ t }) => t),
+].sort((one, other) => one - other);
+
+element("scrub").max = lastFrame.t;
+element("scrub").oninput = () => goTo(Number(element("scrub").value));
+element("play").onclick = () => play(!playing);
+element("next").onclick = () => goTo(events.find((t) => t > now + 1e-6) ?? lastFrame.t);
+element("back").onclick = () => goTo(events.filter((t) => t < now - 1e-6).pop() ?? 0);
+element("lane").onchange = element("span").onchange = window.onresize = () => goTo(now);
+for (const id of ["series", "diagram"]) {
+  element(id).onpointerdown = element(id).onpointermove = (event) => {
+    if (event.buttons) goTo(backdrops.get(id).layout.timeAt(event.offsetX));
+  };
+}
+document.onkeydown = (event) => {
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select, summary")) return;
+  if (step) goTo(frames[clamp(frameIndex(now) + step, 0, frames.length - 1)].t);
+  else if (event.key === " " && !event.target.matches("button")) play(!playing);
+  else return;
+  event.preventDefault();
+};
+
+showSummary();
+goTo(Number(location.hash.slice(1)) || 0); // report.html#120 opens at 120 s
