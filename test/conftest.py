@@ -3,6 +3,7 @@
 A node test calls `pytest.importorskip("rclpy")`. That skips where ROS has no wheels, and fails on x86-64 Linux.
 """
 
+import importlib
 import os
 import platform
 import socket
@@ -65,3 +66,11 @@ def data_dir():
     if not Path(folder).is_dir():
         pytest.fail(f"CAV_PLANNER_DATA is {folder}, which is not a folder")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def peer():
+    """The test's own ROS node."""
+    pytest.importorskip("rclpy")
+    with importlib.import_module("peers").ros_peer() as node:
+        yield node

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+import yaml
 
 from cav_planner.model.plan import Mode, Plan, Target, Verdict
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
@@ -136,6 +137,17 @@ def plan(
         requests=tuple(requests),
         responses=tuple(responses),
     )
+
+
+def settings(message: Any) -> dict[str, Any]:
+    """Dotted names and plain values, from planner_settings."""
+    try:
+        values = yaml.safe_load(message.data)
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise BadMessageError("it is not valid YAML") from error
+    if not isinstance(values, dict):
+        raise BadMessageError("it holds no settings")
+    return values
 
 
 def _verdict(message: Any) -> Verdict:

@@ -7,14 +7,17 @@ import math
 from typing import Any
 
 import numpy as np
+import yaml
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 
 from cav_planner import msg
+from cav_planner.model.config import flatten
 from cav_planner.model.plan import Plan, Verdict
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
 from cav_planner.model.scene import Feed, Scene
+from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.model.vehicles import Vehicle
 from cav_planner.ros.topics import ROAD_FRAME
@@ -144,6 +147,10 @@ def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int =
         requests=len(plan.requests),
         responses=len(plan.responses),
     )
+
+
+def settings(values: Settings) -> Any:
+    return String(data=yaml.safe_dump(flatten(values), sort_keys=False))
 
 
 def _target_cost(verdict: Verdict) -> Any:

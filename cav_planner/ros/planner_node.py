@@ -6,12 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
-from std_msgs.msg import String
 
-from cav_planner.model.config import flatten
 from cav_planner.model.plan import Mode, Plan
 from cav_planner.model.scene import Scene
 from cav_planner.model.settings import Settings
@@ -72,7 +69,7 @@ class PlannerNode(Node):
     def _configure(self, settings: Settings) -> None:
         self._settings = settings
         self._inbox.period = settings.planner.period
-        self._settings_in_use.publish(String(data=yaml.safe_dump(flatten(settings), sort_keys=False)))
+        self._settings_in_use.publish(encode.settings(settings))
         self._start_afresh()
 
     def _start_afresh(self) -> None:

@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import rclpy
 from rclpy.clock import Clock, ClockType
@@ -20,6 +20,8 @@ from cav_planner.model.errors import InputError
 NOTICE_SIGNALS_EVERY = 0.2
 """Seconds. Python runs a signal's handler only once the executor's wait returns."""
 BAD_INPUT = 2
+
+N = TypeVar("N", bound=Node)
 
 
 def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
@@ -37,6 +39,14 @@ def ros_context(arguments: Sequence[str] | None = None) -> Iterator[None]:
         yield
     finally:
         rclpy.try_shutdown()
+
+
+@contextmanager
+def destroying(node: N) -> Iterator[N]:
+    try:
+        yield node
+    finally:
+        node.destroy_node()
 
 
 class Spinner:
@@ -77,13 +87,10 @@ def run_process(work: Callable[[Callable[[], bool]], int]) -> int:
 
 def run_node(create: Callable[[], Node]) -> int:
     def work(interrupted: Callable[[], bool]) -> int:
-        node = create()
-        # A full collection of all that the imports made would stall a cycle for tens of milliseconds.
-        gc.freeze()
-        try:
+        with destroying(create()) as node:
+            # A full collection of all that the imports made would stall a cycle for tens of milliseconds.
+            gc.freeze()
             Spinner(node, interrupted).wait()
-        finally:
-            node.destroy_node()
         return 0
 
     return run_process(work)

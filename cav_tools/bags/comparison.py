@@ -12,6 +12,8 @@ from cav_planner.planning.planner import Planner
 from cav_tools.bags.cycles import RecordedCycle
 
 SAMPLES = 101
+CATCHING_UP = 25
+"""Cycles in which a planner that has missed some regains what the recorded one remembered of them."""
 
 
 class Difference(NamedTuple):
@@ -22,8 +24,8 @@ class Difference(NamedTuple):
     across: float
     speed: float
     decisions: tuple[str, ...]
-    from_start: bool
-    """Whether the planner has seen all that the recorded one had."""
+    catching_up: bool
+    """Whether the cycles just before are not in the bag."""
 
     @property
     def distance(self) -> float:
@@ -35,18 +37,26 @@ class Difference(NamedTuple):
 
 
 def compare(cycles: Sequence[RecordedCycle], settings_at: Callable[[int], Settings]) -> Iterator[Difference]:
-    """One for each cycle whose plan was recorded."""
-    planner, before, from_start = None, None, False
+    """One for each cycle whose plan was recorded.
+
+    The vehicle drove the recorded plans, so each cycle starts from those. Else one difference would spoil all after it.
+    """
+    allowance = min(CATCHING_UP, len(cycles) // 2)
+    planner, before, to_catch_up = None, None, 0
     for cycle in cycles:
         is_first = cycle.number == 0 if cycle.number is not None else cycle.scene.t == 0
         if planner is None or before is None or is_first or cycle.scene.t < before.scene.t:
-            planner, from_start = Planner(settings_at(cycle.position)), is_first
-        elif cycle.number is not None and cycle.number - 1 != before.number:
-            from_start = False
-        plan, before = planner.step(cycle.scene), cycle
-        if cycle.trajectory:
-            decisions = _decisions(cycle.plan, plan) if cycle.plan else ()
-            yield Difference(plan.t, *_apart(cycle.trajectory, plan.trajectory), decisions, from_start)
+            planner, to_catch_up = Planner(settings_at(cycle.position)), 0 if is_first else allowance
+        else:
+            if before.plan:
+                planner.resume(before.plan)
+            if cycle.number is not None and cycle.number - 1 != before.number:
+                to_catch_up = allowance
+        plan = planner.step(cycle.scene)
+        if cycle.plan:
+            decisions = _decisions(cycle.plan, plan) if cycle.number is not None else ()
+            yield Difference(plan.t, *_apart(cycle.plan.trajectory, plan.trajectory), decisions, to_catch_up > 0)
+        before, to_catch_up = cycle, to_catch_up - 1
 
 
 def _apart(recorded: Trajectory, replanned: Trajectory) -> tuple[float, float, float]:

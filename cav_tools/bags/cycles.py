@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from cav_planner.model.plan import Plan
+from cav_planner.model.plan import Mode, Plan, Target
+from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
 from cav_planner.model.scene import Feed, Scene
-from cav_planner.model.trajectory import INSTANT, Trajectory
+from cav_planner.model.trajectory import INSTANT
 from cav_planner.ros import decode
 from cav_planner.ros.decode import EgoReport
 from cav_planner.ros.inbox import Radio, is_on_schedule, scene_of
@@ -19,11 +20,9 @@ T = TypeVar("T")
 class RecordedCycle(NamedTuple):
     position: int
     scene: Scene
-    trajectory: Trajectory | None
-    plan: Plan | None = None
-    """Known if planner_status was recorded; without the platoon messages that it sent."""
+    plan: Plan | None
     number: int | None = None
-    """Known likewise. It is 0 for a planner's first cycle."""
+    """0 for a planner's first cycle. None without planner_status, when only the plan's motion is known."""
 
 
 def recorded_cycles(drive: Drive, period: float) -> list[RecordedCycle]:
@@ -50,6 +49,10 @@ def _as_reported(drive: Drive) -> Iterator[RecordedCycle]:
     motions = _Index(drive.trajectories, _time)
     reports = (Placed(one.position, one.value.message) for one in drive.radio if isinstance(one.value.message, Feed))
     feeds = _Index(reports, lambda feed: feed.t)
+    said: defaultdict[tuple[float, int], dict[PlatoonRequest | PlatoonResponse, None]] = defaultdict(dict)
+    for _, message in (one.value for one in drive.radio):
+        if not isinstance(message, Feed):
+            said[message.t, message.sender][message] = None  # in order, and each once
     last = None
     for entry in drive.statuses:
         status, t = entry.value, _time(entry.value)
@@ -65,8 +68,11 @@ def _as_reported(drive: Drive) -> Iterator[RecordedCycle]:
             tuple(map(decode.request, status.requests_heard)),
             tuple(map(decode.response, status.responses_heard)),
         )
-        plan = decode.plan(motion.value, status) if motion else None
-        yield RecordedCycle(entry.position, scene, plan.trajectory if plan else None, plan, status.cycle)
+        sent = said[t, scene.ego.id]
+        requests = [one for one in sent if isinstance(one, PlatoonRequest)]
+        responses = [one for one in sent if isinstance(one, PlatoonResponse)]
+        plan = decode.plan(motion.value, status, requests, responses) if motion else None
+        yield RecordedCycle(entry.position, scene, plan, status.cycle)
 
 
 def _as_inferred(drive: Drive, period: float) -> list[RecordedCycle]:
@@ -87,9 +93,17 @@ def _as_inferred(drive: Drive, period: float) -> list[RecordedCycle]:
     cycles = []
     for ego in egos:
         motion = motions.nearest(ego.value.t, ego.position)
-        trajectory = decode.trajectory(motion.value.segments) if motion else None
-        cycles.append(RecordedCycle(ego.position, scene_of(ego.value, heard[ego.position]), trajectory))
+        plan = _bare_plan(motion.value) if motion else None
+        cycles.append(RecordedCycle(ego.position, scene_of(ego.value, heard[ego.position]), plan))
     return cycles
+
+
+def _bare_plan(motion: Any) -> Plan:
+    t = _time(motion)
+    mode = Mode.EMERGENCY if motion.commit_start < t + INSTANT else Mode.OPTIMAL
+    return Plan(
+        t, decode.trajectory(motion.segments), motion.commit_start, motion.commit_end, mode, "", Target(0, False)
+    )
 
 
 def _answered(drive: Drive, motions: _Index[Any]) -> list[Placed[EgoReport]]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
-import yaml
 from rosbags.serde import SerdeError
 
 from cav_planner.model.errors import InputError
@@ -63,8 +62,8 @@ class Drive:
             self.trajectories.append(Placed(position, message))
         elif topic == topics.PLANNER_STATUS:
             self.statuses.append(Placed(position, message))
-        elif isinstance(values := yaml.safe_load(message.data), dict):
-            self.settings.append(Placed(position, values))
+        else:
+            self.settings.append(Placed(position, decode.settings(message)))
 
 
 def read_drives(path: Path, namespace: str = "") -> tuple[list[Drive], list[str]]:
@@ -109,7 +108,7 @@ def _unpack(bag: Bag, namespace: str, streams: dict[Stream, Topic]) -> Drive:
         if stream in streams:
             try:
                 drive.add(streams[stream], position, typestore().deserialize_cdr(data, stream.type))
-            except (BadMessageError, SerdeError, yaml.YAMLError, UnicodeDecodeError) as error:
+            except (BadMessageError, SerdeError, UnicodeDecodeError) as error:
                 dropped.append(f"{stream.topic}: {error}")
     if not drive.egos:
         raise InputError(f"{bag.path}: no state of the vehicle can be used; {dropped[0]}")

@@ -3,21 +3,18 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
-from rosgraph_msgs.msg import Clock
 
 from cav_planner.model.config import override
 from cav_planner.model.errors import InputError
 from cav_planner.model.settings import Settings, setting
-from cav_planner.ros import encode, topics
 from cav_planner.ros.health import Condition, Health
 from cav_planner.ros.parameters import declare_settings, warn_of_unknown
-from cav_planner.ros.running import Spinner, run_process
+from cav_planner.ros.running import Spinner, destroying, run_process
 from cav_tools.bags.cycles import recorded_cycles
 from cav_tools.bags.drives import Drive, read_drives
 from cav_traffic_sim.ros.pacing import Pacing, Seat
@@ -55,16 +52,16 @@ class PlayerNode(Node):
         if not self._scenes:
             raise InputError(f"{self._settings.bag}: no cycle was recorded with all of its inputs")
         self._health = Health(self, self._examine)
-        self._wire = Wire(self, self._health.warn, record=None)
+        self._wire = Wire(self, self._health.warn)
         self._played = 0
 
     def play(self, interrupted: Callable[[], bool]) -> None:
-        clock, link = self._wire.advertise(topics.CLOCK), PlannerLink(self._wire, self._scenes[0].ego.id)
+        link = PlannerLink(self._wire, self._scenes[0].ego.id)
         wall_period = self._period / parse_rate(self._settings.rate)
-        pacing = Pacing(Spinner(self, interrupted), self._health.warn, wall_period, RunSettings().planner_timeout)
+        pacing = Pacing(Spinner(self, interrupted), self._wire, wall_period, RunSettings().planner_timeout)
         while not interrupted() and (self._settings.loop or self._played < len(self._scenes)):
             scene = self._scenes[self._played % len(self._scenes)]
-            pacing.exchange([Seat(link, scene)], partial(clock.publish, Clock(clock=encode.stamp(scene.t))))
+            pacing.exchange(scene.t, [Seat(link, scene)])
             link.take_reply()
             self._played += 1
         self.get_logger().info(f"Played {self._played} cycles")
@@ -75,11 +72,8 @@ class PlayerNode(Node):
 
 
 def _work(interrupted: Callable[[], bool]) -> int:
-    node = PlayerNode()
-    try:
+    with destroying(PlayerNode()) as node:
         node.play(interrupted)
-    finally:
-        node.destroy_node()
     return 0
 
 

@@ -28,24 +28,27 @@ def run(arguments: argparse.Namespace) -> int:
     # A simulated /clock should not reach a robot on the same network unasked.
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
 
-    with deferred_signals() as signals, planner_processes(settings, settings.fleet) as planners:
-        from cav_planner.ros.running import ros_context  # `--help` and the other commands work without ROS
-        from cav_traffic_sim.simulator_node import SimulatorNode
+    from cav_planner.ros.running import destroying, ros_context  # `--help` and the other commands work without ROS
+    from cav_traffic_sim.simulator_node import SimulatorNode
 
-        def all_planners_died() -> bool:
+    with (
+        deferred_signals() as signals,
+        ros_context(["--ros-args", "-p", "use_sim_time:=true"]),
+        destroying(SimulatorNode(settings, how)) as node,
+        node.ready(),  # first, or our planners would join a trip that is already on these topics
+        planner_processes(settings, settings.fleet) as planners,
+    ):
+
+        def no_planner_is_left() -> bool:
             return all(planner.poll() is not None for planner in planners)
 
-        with ros_context(["--ros-args", "-p", "use_sim_time:=true"]), progress.trip_bar() as bar:
-            node = SimulatorNode(settings, how)
-            try:
-                outcome = node.drive(
-                    interrupted=lambda: bool(signals) or all_planners_died(),
-                    watch=lambda simulation: progress.show(bar, simulation.progress),
-                )
-            finally:
-                node.destroy_node()
+        with progress.trip_bar() as bar:
+            outcome = node.drive(
+                interrupted=lambda: bool(signals) or no_planner_is_left(),
+                watch=lambda simulation: progress.show(bar, simulation.progress),
+            )
         print(outcome)
-        if all_planners_died() and not (outcome.summary["complete"] or signals):
+        if no_planner_is_left() and not (outcome.summary["complete"] or signals):
             print("cav-planner: the trip was cut short because no planner node is left", file=sys.stderr)
             return Exit.FAULT
     return Exit.FAILED if outcome.summary["collisions"] else Exit.DONE

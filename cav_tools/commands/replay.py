@@ -54,7 +54,10 @@ def _replay(drive: Drive, arguments: argparse.Namespace) -> bool:
     if not drive.settings:
         print("  the bag has no planner_settings, so the defaults are used")
     _print_changes(recorded(), settings_at())
-    return _judge(differences, arguments.tolerance)
+    judged = [one for one in differences if not one.catching_up] or differences
+    if left_out := len(differences) - len(judged):
+        print(f"  the recording begins mid-trip or has gaps, so {left_out} plans only let the planner catch up")
+    return _judge(judged, arguments.tolerance)
 
 
 def _print_changes(recorded: Settings, used: Settings) -> None:
@@ -69,9 +72,11 @@ def _judge(differences: Sequence[Difference], tolerance: float) -> bool:
     differing = [one for one in differences if one.distance > tolerance or one.decisions]
     largest = max(differences, key=lambda one: one.distance)
     if not differing:
-        print("  all agree " + (f"within {largest.distance:.2g} m" if largest.distance else "exactly"))
+        print(
+            f"  all {len(differences)} agree " + (f"within {largest.distance:.2g} m" if largest.distance else "exactly")
+        )
         return True
-    print(f"  {len(differing)} differ")
+    print(f"  {len(differing)} of {len(differences)} differ")
     print(f"  first at    {differing[0]}")
     print(f"  largest at  {largest}")
     if decided := next((one for one in differing if one.decisions), None):

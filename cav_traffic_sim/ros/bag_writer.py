@@ -1,21 +1,27 @@
 """Writes a rosbag2 folder in MCAP, as Jazzy's `ros2 bag record --use-sim-time` does. Free of ROS."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import yaml
 from mcap.writer import Writer
 
+from cav_planner.model.config import flatten
 from cav_planner.model.errors import InputError
 from cav_planner.ros.topics import Topic
 from cav_planner.ros.typestore import typestore
 from cav_traffic_sim.results.folder import write_whole
+from cav_traffic_sim.settings import TripSettings
 
 FLUSH_EVERY = 1.0
 """Seconds of wall time: the most that a kill can lose."""
 ROSBAG2_VERSION = 9
+FORMAT_VERSION = 1
+"""Of what this package adds to a bag."""
 
 
 @dataclass
@@ -26,8 +32,13 @@ class _Channel:
 
 
 class BagWriter:
-    def __init__(self, folder: Path, custom_data: dict[str, str]) -> None:
-        self._folder, self._custom_data = folder, custom_data
+    def __init__(self, folder: Path, settings: TripSettings, now: Callable[[], float]) -> None:
+        """`now` gives the time at which a message is logged, and never falls."""
+        self._folder, self._now = folder, now
+        self._custom_data = {
+            "cav_planner_format_version": str(FORMAT_VERSION),
+            "cav_planner_settings": _yaml(flatten(settings)),
+        }
         self._path = folder / f"{folder.resolve().name}_0.mcap"
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -42,10 +53,18 @@ class BagWriter:
         self._last = 0
         self._flushed_at = time.monotonic()
 
-    def write(self, topic: Topic, t: float, data: bytes) -> None:
-        """`topic` has its full name, and `t` never falls."""
-        channel = self._channels.get(topic.name) or self.add_topic(topic)
-        self._last = round(t * 1e9)
+    def channel(self, topic: Topic) -> Callable[[bytes], None]:
+        """The function that writes serialised messages of a topic, which has its full name."""
+        return partial(self._write, self._channels.get(topic.name) or self._add_channel(topic))
+
+    def close(self) -> None:
+        self._writer.add_metadata("rosbag2", {"serialized_metadata": _yaml(self._metadata())})
+        self._writer.finish()
+        self._file.close()
+        write_whole(self._folder / "metadata.yaml", self._metadata_file())
+
+    def _write(self, channel: _Channel, data: bytes) -> None:
+        self._last = round(self._now() * 1e9)
         self._first = self._last if self._first is None else self._first
         self._writer.add_message(channel.id, self._last, data, self._last, channel.count % 2**32)
         channel.count += 1
@@ -54,7 +73,7 @@ class BagWriter:
             write_whole(self._folder / "metadata.yaml", self._metadata_file())
             self._flushed_at = time.monotonic()
 
-    def add_topic(self, topic: Topic) -> _Channel:
+    def _add_channel(self, topic: Topic) -> _Channel:
         if topic.type not in self._schemas:
             definition, _ = typestore().generate_msgdef(topic.type, ros_version=2)
             self._schemas[topic.type] = self._writer.register_schema(topic.type, "ros2msg", definition.encode())
@@ -70,12 +89,6 @@ class BagWriter:
         }
         self._channels[topic.name] = _Channel(number, description)
         return self._channels[topic.name]
-
-    def close(self) -> None:
-        self._writer.add_metadata("rosbag2", {"serialized_metadata": _yaml(self._metadata())})
-        self._writer.finish()
-        self._file.close()
-        write_whole(self._folder / "metadata.yaml", self._metadata_file())
 
     def _metadata_file(self) -> str:
         return _yaml({"rosbag2_bagfile_information": self._metadata()})

@@ -1,19 +1,23 @@
 """How long the simulator waits for its planners, in lockstep and against the wall clock."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from rosgraph_msgs.msg import Clock
+
 from cav_planner.model.scene import Scene
-from cav_planner.ros.endpoints import Warn
+from cav_planner.ros import encode, topics
 from cav_planner.ros.running import Spinner
 from cav_traffic_sim.ros.planner_link import PlannerLink
+from cav_traffic_sim.ros.wire import Wire
 
 OFFER_AGAIN_AFTER = 1.0
 """Seconds. What is sent while DDS is still connecting two nodes is lost."""
 START_TIMEOUT = 60.0
 """Seconds that the start waits for the rest of a fleet."""
 QUIET_START = 15.0
+"""Seconds without any planner before a warning."""
 
 
 class Seat(NamedTuple):
@@ -22,19 +26,20 @@ class Seat(NamedTuple):
 
 
 class Pacing:
-    def __init__(self, spinner: Spinner, warn: Warn, wall_period: float, planner_timeout: float) -> None:
+    def __init__(self, spinner: Spinner, wire: Wire, wall_period: float, planner_timeout: float) -> None:
         """A `wall_period` of zero is lockstep."""
-        self._spinner, self._warn = spinner, warn
+        self._spinner, self._warn = spinner, wire.warn
+        self._clock = wire.advertise(topics.CLOCK)
         self._wall_period, self._planner_timeout = wall_period, planner_timeout
         self._tick: float | None = None
 
-    def exchange(self, seats: Sequence[Seat], announce: Callable[[], None]) -> None:
-        """Wait for the cycle's turn, `announce` it, offer the scenes, and return once the plans are in or too late."""
+    def exchange(self, t: float, seats: Sequence[Seat]) -> None:
+        """Wait for the cycle's turn, set /clock, offer the scenes, and return once the plans are in or too late."""
         if self._tick is None:
             self._connect(seats)
         else:
             self._spinner.wait(deadline=self._tick)
-        announce()
+        self._clock.publish(Clock(clock=encode.stamp(t)))
         for link, scene in seats:
             link.offer(scene)
         if self._tick is None:

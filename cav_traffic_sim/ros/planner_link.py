@@ -4,9 +4,11 @@ import itertools
 from collections import deque
 from typing import Any, NamedTuple
 
+from cav_planner.model.config import flatten
 from cav_planner.model.plan import Plan
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
 from cav_planner.model.scene import Scene
+from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.ros import decode, encode, topics
 from cav_traffic_sim.ros.wire import Wire
@@ -25,7 +27,10 @@ class PlannerLink:
         self.vehicle = vehicle
         self.is_awaited = True
         """False from when lockstep gives up on the planner until it is heard again."""
-        self.has_settings = False
+        self.settings: dict[str, Any] = {}
+        """The planner's, once it has said them."""
+        self._warn = wire.warn
+        self._checked_settings: dict[str, Any] = {}
         self._batches = itertools.count(1)
         self._t = 0.0
         self._reply: Reply | None = None
@@ -77,8 +82,19 @@ class PlannerLink:
         reply, self._reply = self._reply, None
         return reply
 
-    def _on_settings(self, _message: Any) -> None:
-        self.has_settings = True
+    def check_planner(self, expected: Settings) -> None:
+        """Warn of what would make the results misleading."""
+        if (count := self._answers.get_publisher_count()) > 1:
+            self._warn(f"rivals {self.vehicle}", f"{count} nodes publish {self._answers.topic_name}")
+        if self.settings != self._checked_settings:
+            self._checked_settings, ours = self.settings, flatten(expected)
+            differing = [f"{name} = {value}" for name, value in self.settings.items() if ours.get(name) != value]
+            if differing:
+                text = f"Unlike the simulator, the planner of vehicle {self.vehicle} has {', '.join(differing)}"
+                self._warn(text, f"{text}; the results list the simulator's settings")
+
+    def _on_settings(self, message: Any) -> None:
+        self.settings = decode.settings(message)
 
     def _on_trajectory(self, message: Any) -> None:
         self._trajectories.append(message)

@@ -1,21 +1,23 @@
 """The simulator's publishers and subscriptions. Every message of a trip passes here, so this is what records it."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 
-from cav_planner.ros.endpoints import Inputs, Warn, advertise, unpack
+from cav_planner.ros.endpoints import Inputs, Warn, advertise, message_class, unpack
 from cav_planner.ros.topics import Topic
 
-Record = Callable[[Topic, bytes], None]
+if TYPE_CHECKING:
+    from cav_traffic_sim.ros.bag_writer import BagWriter
+
+Record = Callable[[bytes], None]
 
 
 class Outlet:
-    def __init__(self, node: Node, topic: Topic, record: Record | None) -> None:
-        self._publisher, self._record = advertise(node, topic), record
-        self._topic = topic._replace(name=self._publisher.topic_name)
+    def __init__(self, publisher: Any, record: Record) -> None:
+        self._publisher, self._record = publisher, record
 
     @property
     def is_heard(self) -> bool:
@@ -24,26 +26,36 @@ class Outlet:
     def publish(self, message: Any) -> None:
         data = serialize_message(message)
         self._publisher.publish(data)
-        if self._record:
-            self._record(self._topic, data)
+        self._record(data)
 
 
 class Wire:
-    def __init__(self, node: Node, warn: Warn, record: Record | None) -> None:
+    def __init__(self, node: Node, warn: Warn) -> None:
+        self.warn = warn
         self.inputs = Inputs(node, warn, then=lambda: None)
-        self._node, self._record = node, record
+        self.bag: BagWriter | None = None
+        """Records the topics that are opened once it is set."""
+        self._node = node
 
     def advertise(self, topic: Topic) -> Outlet:
-        return Outlet(self._node, topic, self._record)
+        return Outlet(advertise(self._node, topic), self._recorder(topic))
 
-    def listen(self, topic: Topic, handle: Callable[[Any], None], only: Callable[[Any], bool] | None = None) -> Any:
-        recorded_as = topic._replace(name=self._node.resolve_topic_name(topic.name))
+    def listen(self, topic: Topic, handle: Callable[[Any], None], only: Callable[[Any], bool] = lambda _: True) -> Any:
+        record = self._recorder(topic)
 
         def receive(data: bytes) -> None:
-            message = unpack(data, topic)
-            if only is None or only(message):
-                if self._record:
-                    self._record(recorded_as, data)
+            if only(message := unpack(data, topic)):
+                record(data)
                 handle(message)
 
         return self.inputs.listen_raw(topic, receive)
+
+    def overhear(self, topic: Topic) -> None:
+        """Subscribe only to record. Raises InputError if the message's package is missing."""
+        message_class(topic.type)
+        self.inputs.listen_raw(topic, self._recorder(topic))
+
+    def _recorder(self, topic: Topic) -> Record:
+        if self.bag is None:
+            return lambda _data: None
+        return self.bag.channel(topic._replace(name=self._node.resolve_topic_name(topic.name)))

@@ -1,0 +1,129 @@
+"""The model through real serialised messages and back."""
+
+import math
+import random
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+
+from rclpy.serialization import deserialize_message, serialize_message
+
+from cav_planner import msg
+from cav_planner.model.plan import Mode, Plan, Target, Verdict
+from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.scene import Feed, Scene
+from cav_planner.model.trajectory import Action, Segment, Trajectory
+from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_planner.ros import decode, encode
+from cav_planner.ros.markers import markers
+from cav_planner.ros.typestore import typestore
+
+# Whole numbers and numpy's types, which the generated code would misread.
+MOTION = Trajectory(
+    (
+        Segment(Action.WAIT, 1.2, 2, (1 / 3, 20, 0, 0, 0, 0), (0, 0, 0, 0, 0, 0)),
+        Segment(Action.LANE_CHANGE, 3.2, 8.0, (40 + 1 / 3, 20, 0.1, 0, 0, 1e-7), (0, 0, 0, np.float64(0.005), 0, 0)),
+    )
+)
+ROAD = Road((Piece(-math.inf, 400, (20, 30)), Piece(400, 1000, (0, 30))), 3.7, 10800)
+NEIGHBOURS = [Vehicle(2**53, 50.1, 0.0, 19.0, platoon=7, platoon_enabled=True), Vehicle(3, 80.0, 0.0, 19.0, platoon=7)]
+FEED = Feed(0.8, ROAD, Vehicles.of(NEIGHBOURS), {3: MOTION}, 0.5)
+REQUEST, RESPONSE = PlatoonRequest(1.2, 1, 3, 2**40, Ask.INVITE, 400), PlatoonResponse(1.2, 3, 1, 9, np.True_)
+SCENE = Scene(1.2, Vehicle(np.int64(1), 1 / 3, 0, 20, platoon_enabled=np.True_), (FEED,), (REQUEST,), (RESPONSE,))
+VERDICTS = (Verdict(Target(0, False), 0.25, "", MOTION), Verdict(Target(1, True), math.inf, "no gap ≥ 5 m"))
+PLAN = Plan(1.2, MOTION, 1.2 + 0.4, 2, Mode.FALLBACK, "why", Target(1, True), Role.HEAD, None, 0, VERDICTS)
+
+
+def through_rclpy(message):
+    return deserialize_message(serialize_message(message), type(message))
+
+
+def through_rosbags(message):
+    return typestore().deserialize_cdr(serialize_message(message), f"cav_planner/msg/{type(message).__name__}")
+
+
+@pytest.mark.parametrize("sent", [through_rclpy, through_rosbags])
+def test_nothing_changes_on_the_way(sent):
+    assert decode.ego_report(sent(encode.ego_state(SCENE, 4))) == (1.2, SCENE.ego, 4, 3)
+    feed = decode.feed(sent(encode.feed(FEED)))
+    assert (feed.t, feed.road, feed.intents, feed.position_noise) == (0.8, ROAD, {3: MOTION}, 0.5)
+    assert feed.vehicles.rows() == NEIGHBOURS
+    assert decode.request(sent(encode.request(REQUEST))) == REQUEST
+    assert decode.response(sent(encode.response(RESPONSE))) == RESPONSE
+    assert decode.plan(sent(encode.trajectory(PLAN)), sent(encode.status(SCENE, PLAN, 0, 0.001))) == PLAN
+
+
+def test_times_survive_as_stamps():
+    draw = random.Random(0)
+    times = [round(step * 0.4, 9) for step in range(3000)] + [draw.uniform(1e9, 2e9) for _ in range(3000)]
+    assert [decode.seconds(encode.stamp(t)) for t in times] == times
+    assert encode.stamp(0.9999999999).sec == 1
+
+
+def test_the_points_lie_on_the_segments():
+    points = through_rclpy(encode.trajectory(PLAN)).points
+    assert (points[0].time_from_start, points[-1].time_from_start) == (0, 10)
+    for point in points:
+        state = MOTION.state(PLAN.t + point.time_from_start)
+        assert (point.x, point.v, point.a, point.y, point.vy, point.ay) == pytest.approx(state)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda feed: setattr(feed.neighbours[1], "v", math.nan), "vehicle 3 has v = nan"),
+        (lambda feed: setattr(feed.neighbours[1], "x", math.inf), "vehicle 3 has x = inf"),
+        (lambda feed: setattr(feed.neighbours[1], "length", 0.0), "vehicle 3 has length = 0"),
+        (lambda feed: setattr(feed.neighbours[0], "id", 3), "id 3 is repeated"),
+        (lambda feed: feed.neighbours.extend(feed.neighbours * 2500), "5002 vehicles"),
+        (lambda feed: feed.pieces.clear(), "no road pieces"),
+        (lambda feed: feed.pieces.reverse(), "ends at 1000"),
+        (lambda feed: feed.pieces[1].speed_limits.pop(), "same number of speed limits"),
+        (lambda feed: setattr(feed.pieces[1], "speed_limits", [math.nan, 1.0]), "speed limits"),
+        (lambda feed: setattr(feed.pieces[1], "end", math.nan), "runs from 400.0 to nan"),
+        (lambda feed: setattr(feed, "lane_width", 0.0), "lane_width"),
+        (lambda feed: setattr(feed, "destination", math.nan), "destination"),
+        (lambda feed: setattr(feed, "position_noise", -1.0), "position_noise"),
+        (lambda feed: feed.intents[0].segments.clear(), "no segments"),
+        (lambda feed: feed.intents[0].segments[0].x.fill(math.nan), "not finite"),
+        (lambda feed: setattr(feed.intents[0].segments[0], "action", "fly"), "not one of wait"),
+    ],
+)
+def test_a_bad_feed_is_refused_with_its_cause(spoil, cause):
+    message = encode.feed(FEED)
+    spoil(message)
+    with pytest.raises(decode.BadMessageError, match=cause):
+        decode.feed(message)
+
+
+@pytest.mark.parametrize(
+    ("kind", "prefix", "choices"),
+    [
+        ("Segment", "ACTION", Action),
+        ("PlannerStatus", "MODE", Mode),
+        ("PlannerStatus", "ROLE", Role),
+        ("PlatoonRequest", "ASK", Ask),
+    ],
+)
+def test_the_constants_are_the_models(kind, prefix, choices):
+    assert [getattr(getattr(msg, kind), f"{prefix}_{one.name}") for one in choices] == [one.value for one in choices]
+
+
+def test_every_field_has_a_comment():
+    lines = [line for file in Path(__file__).parents[3].glob("msg/*.msg") for line in file.read_text().splitlines()]
+    fields = [line for line in lines if re.match(r"\S+ [a-z]", line) and not line.startswith("#")]
+    assert len(fields) > 80
+    assert [field for field in fields if "  # " not in field] == []
+
+
+def test_the_markers_show_every_layer_where_it_is_now():
+    drawn = through_rclpy(markers(SCENE, FEED, PLAN)).markers
+    assert {one.ns for one in drawn} == {"", "road", "vehicles", "platoons", "subject", "plan", "candidates"}
+    assert len({(one.ns, one.id) for one in drawn}) == len(drawn)
+    centres = [one.pose.position.x for one in drawn if one.ns == "vehicles"]
+    assert centres == pytest.approx([50.1 + 0.4 * 19 - 2.5, 80 + 0.4 * 19 - 2.5])
