@@ -19,7 +19,7 @@ COMMANDS = {
     "study": "rerun the paper's experiments",
     "penetration": "measure what a growing share of planned vehicles does to the traffic",
     "soak": "drive many kilometres and count the collisions",
-    "settings": "list every setting",
+    "settings": "print every setting, as a file for --config",
 }
 BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 

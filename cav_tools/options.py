@@ -30,12 +30,15 @@ def add_trip_options(parser: argparse.ArgumentParser) -> None:
     add_output_options(parser)
 
 
-def add_settings_options(parser: argparse.ArgumentParser, shortcuts: Iterable[str] = SHORTCUTS) -> None:
+def add_settings_options(
+    parser: argparse.ArgumentParser, shortcuts: Iterable[str] = SHORTCUTS, defaults: TripSettings | None = None
+) -> None:
     group = parser.add_argument_group("settings")
     keys = {key.name: key for key in config.describe(TripSettings)}
+    usual = config.flatten(defaults or TripSettings())
     for name in shortcuts:
-        key = keys[name]
-        facts = [", ".join(key.choices), key.unit, f"default {key.default}" if key.default else ""]
+        key, default = keys[name], str(usual[name]).removesuffix(".0")
+        facts = [", ".join(key.choices), key.unit, default and f"default {default}"]
         detail = "; ".join(filter(None, facts))
         text = key.doc[0].lower() + key.doc[1:] + (f" ({detail})" if detail else "")
         group.add_argument(_option(name), metavar=SHORTCUTS[name], help=text.replace("%", "%%"))

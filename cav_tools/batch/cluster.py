@@ -1,14 +1,18 @@
 """Workers of a Dask cluster."""
 
 import sys
+import threading
 from collections.abc import Generator, Sequence
 from typing import Any
 
 from cav_planner.model.errors import InputError
+from cav_tools.batch.fingerprint import code_fingerprint
 from cav_tools.batch.job import Failed, Finished, Job, run_job
 
 CONNECT_TIMEOUT = 10
 """s."""
+
+_one_trip_at_a_time = threading.Lock()
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished | Failed, None, None]:
@@ -16,14 +20,17 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished | Fa
     try:
         import distributed
     except ImportError as error:
-        raise InputError("--scheduler needs Dask: pip install distributed") from error
+        raise InputError("--scheduler needs Dask: pip install 'distributed>=2024.1'") from error
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from error
     with client:
         _check_workers(client, address)
-        names = {client.submit(run_job, job, pure=False, priority=-at): job.name for at, job in enumerate(jobs)}
+        names = {
+            client.submit(run_on_worker, job, code_fingerprint(), pure=False, priority=-at): job.name
+            for at, job in enumerate(jobs)
+        }
         for future in distributed.as_completed(names, loop=client.loop):
             name = names.pop(future)  # which lets the cluster forget the result
             if future.cancelled() or client.status != "running":
@@ -33,6 +40,13 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished | Fa
             except Exception as error:  # noqa: BLE001  such as a trip that has killed several workers
                 outcome = Failed(name, repr(error))
             yield outcome
+
+
+def run_on_worker(job: Job, fingerprint: str) -> Finished | Failed:
+    if fingerprint != code_fingerprint():
+        return Failed(job.name, "the worker has another version of cav-planner")
+    with _one_trip_at_a_time:  # a worker may have several threads, but a process holds only one SUMO
+        return run_job(job)
 
 
 def _check_workers(client: Any, address: str) -> None:

@@ -52,7 +52,8 @@ class Finished:
     def mishap(self) -> str:
         """What went wrong on the road; empty if nothing did."""
         if self.summary["collisions"]:
-            return f"a collision at {self.summary['contacts'][0]['t']:.1f} s"
+            first = self.summary["contacts"][0]
+            return f"vehicle {first['vehicle']} touched vehicle {first['other']} at {first['t']:.1f} s"
         return "given up at a standstill" if self.summary["stalled"] else ""
 
 

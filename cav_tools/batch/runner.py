@@ -50,14 +50,18 @@ def open_folder(arguments: argparse.Namespace, kind: str) -> Store:
     return Store(arguments.out, kind)
 
 
-def shared_settings(arguments: argparse.Namespace, varied: Iterable[str]) -> TripSettings:
+def shared_settings(
+    arguments: argparse.Namespace, varied: Iterable[str], defaults: TripSettings | None = None
+) -> TripSettings:
     """The settings common to all trips, tried once so that bad input ends the command and not each trip."""
-    settings = options.settings_from(arguments)
+    settings = options.settings_from(arguments, defaults)
     given, usual = flatten(settings), flatten(load_settings())
     for name in varied:
         if given[name] != usual[name]:
             raise InputError(f"{name}: this command varies it, so neither --set nor --config may; see --help")
-    if settings.traffic not in ("", "sumo"):  # a cluster's workers start in other folders
+    if settings.traffic.lower() in ("", "sumo"):
+        settings = replace(settings, traffic=settings.traffic.lower())
+    else:  # a cluster's workers start in other folders
         settings = replace(settings, traffic=str(Path(settings.traffic).absolute()))
     with Simulation(settings) as simulation:
         for note in simulation.notes:
@@ -85,7 +89,7 @@ def run_jobs(jobs: Sequence[Job], store: Store, arguments: argparse.Namespace) -
                     _say(f"Failed: {lacking[outcome.name].command}\n  {outcome.cause}")
                 elif outcome.mishap:
                     _say(f"Went wrong: {lacking[outcome.name].command}\n  {outcome.mishap}")
-                if bar.disable and done % max(len(jobs) // LOGGED_STEPS, 5) == 0:
+                if bar.disable and done % max(len(jobs) // LOGGED_STEPS, 1) == 0:
                     _say(f"{done} of {len(jobs)} trips")
     except KeyboardInterrupt:
         _say(f"{done} of {len(jobs)} trips are kept; the same command with --out {store.folder} resumes")

@@ -6,12 +6,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from cav_planner.model.config import flatten
 from cav_planner.model.errors import InputError
+from cav_tools.batch.fingerprint import code_fingerprint
 from cav_tools.batch.job import Failed, Finished
 from cav_traffic_sim.results.folder import make_folder, write_whole
 from cav_traffic_sim.settings import TripSettings
@@ -32,6 +32,8 @@ class Store:
             raise InputError(f"{folder}: no {MANIFEST}, so this is no folder of `cav-planner {kind}`") from error
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{folder / MANIFEST}: damaged; choose another --out") from error
+        if self.manifest.get("format_version") != FORMAT_VERSION:
+            raise InputError(f"{folder} was written by a newer cav-planner, in a format that this one cannot read")
         if found != kind:
             raise InputError(f"{folder} holds the results of `cav-planner {found}`; choose another --out")
 
@@ -72,6 +74,8 @@ class Store:
     def _check_same(self, wanted: dict[str, Any]) -> None:
         before, now = ({**manifest, **manifest["settings"], "settings": None} for manifest in (self.manifest, wanted))
         changed = [name for name in now if before.get(name) != now[name]]
+        if changed == ["code"]:
+            raise InputError(f"{self.folder} was begun with another version of the code; choose another --out")
         if changed:
             listing = ", ".join(f"{name} ({before.get(name)!r} there, {now[name]!r} now)" for name in changed[:5])
             raise InputError(f"{self.folder} was begun with other settings: {listing}; choose another --out")
@@ -79,14 +83,10 @@ class Store:
 
 def _manifest(kind: str, settings: TripSettings) -> dict[str, Any]:
     traffic = Path(settings.traffic)
-    try:
-        release = version("cav-planner")
-    except PackageNotFoundError:  # a colcon install has no such record
-        release = None
     return {
         "format_version": FORMAT_VERSION,
         "command": kind,
-        "version": release,
+        "code": code_fingerprint(),
         "traffic_sha256": hashlib.sha256(traffic.read_bytes()).hexdigest() if traffic.is_file() else None,
         "settings": flatten(settings),
     }

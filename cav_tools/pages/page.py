@@ -12,7 +12,11 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
+from cav_tools.batch.statistics import Comparison
 from cav_traffic_sim.results.folder import write_whole
+
+WIDTH = 11.0
+"""Of a figure, in inches."""
 
 matplotlib.rcParams.update(
     {
@@ -35,6 +39,13 @@ class Cell(NamedTuple):
     text: str
     tone: str = ""
     """`good`, `bad`, `mixed` or empty."""
+
+
+def toned(comparison: Comparison, more_is_better: bool = False) -> Cell:
+    """A ratio, marked where it differs significantly from 1."""
+    if not (comparison.lower or comparison.higher):
+        return Cell(comparison.ratio.text(3))
+    return Cell(comparison.ratio.text(3), "good" if comparison.higher == more_is_better else "bad")
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.settings import Controller
 from cav_tools.batch.job import Finished
 from cav_tools.batch.profile import Profile
-from cav_tools.pages.page import Picture, Table
-from cav_tools.study.figures import COLOURS, WIDTH
+from cav_tools.pages.page import WIDTH, Picture, Table
+from cav_tools.study.figures import COLOURS
 from cav_tools.study.trials import Case, Trials
 from cav_traffic_sim.settings import TrafficState
 

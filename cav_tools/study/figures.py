@@ -4,12 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cav_planner.model.settings import Controller
-from cav_tools.pages.page import Picture
+from cav_tools.pages.page import WIDTH, Picture
 from cav_tools.study.sweep import sweep
 from cav_tools.study.targets import SLOWEST
 from cav_tools.study.trials import SUBJECT, Case, Costing, Trials
 
-WIDTH = 11.0
 COLOURS = dict(
     zip(Controller, ("#6b7280", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#d55e00"), strict=True)
 )

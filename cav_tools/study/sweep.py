@@ -60,4 +60,4 @@ def threshold(points: Sequence[Point]) -> str:
     if failing[-1] == len(points) - 1:
         return f"changing lane does not pay significantly at ${points[-1].value_of_time:g}/h"
     below, above = points[failing[-1]], points[failing[-1] + 1]
-    return f"changing lane starts to pay significantly between ${below.value_of_time:g} and ${above.value_of_time:g} an hour"
+    return f"changing lane pays significantly from ${above.value_of_time:g}/h on, but not at ${below.value_of_time:g}/h"

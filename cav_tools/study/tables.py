@@ -1,9 +1,8 @@
 """The study's tables of figures."""
 
 from cav_planner.model.settings import Controller
-from cav_tools.pages.page import Cell, Table
+from cav_tools.pages.page import Cell, Table, toned
 from cav_tools.study.sweep import sweep
-from cav_tools.study.targets import toned
 from cav_tools.study.trials import SUBJECT, Case, Costing, Measure, Trials
 from cav_traffic_sim.results.summary import Summary
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cav_planner.model.settings import Controller
 from cav_tools.batch.statistics import Comparison
-from cav_tools.pages.page import Cell, Table
+from cav_tools.pages.page import Cell, Table, toned
 from cav_tools.study.trials import SUBJECT, Case, Trials
 from cav_traffic_sim.settings import TrafficState
 
@@ -64,11 +64,6 @@ def targets_table(trials: Trials) -> Table:
 def lesser_table(trials: Trials) -> Table:
     rows = [_compared(trials, case, baseline) for case, baseline, cost in _against_lesser(trials) if cost.pairs]
     return Table(_COMPARED, rows, "Each controller against each that may do less", folded=True)
-
-
-def toned(comparison: Comparison) -> Cell:
-    """A ratio, marked where it differs significantly from 1."""
-    return Cell(comparison.ratio.text(3), "good" if comparison.lower else "bad" if comparison.higher else "")
 
 
 _COMPARED = ("Traffic", "Time at", "Comparison", "Cost ratio", "t-test", "Time ratio")

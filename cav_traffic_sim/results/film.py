@@ -146,7 +146,7 @@ class Film:
             platoon=int(ego.platoon),
             gap=None if self.gap is None else round(self.gap, 1),
             fuel=round(simulation.subject.fuel, 7),
-            decision=plan and _decision(plan, simulation.t, ego.x),
+            decision=_decision(plan, simulation.t, ego.x) if plan else None,
             neighbours=[*map(Neighbour._make, zip(near.id.tolist(), *measures, near.platoon.tolist(), strict=True))],
         )
 
