@@ -101,14 +101,15 @@ def assign(settings: S, assignments: Iterable[str], source: str = "--set") -> S:
 
 def load(settings: S, path: Path) -> S:
     """A copy with a YAML file applied. A ROS parameter file will do too."""
-    text = read_text(path, LARGEST_FILE)
+    text = read_text(path, LARGEST_FILE).replace("\u00a0", " ")  # as pasted from a web page
     try:
         loader = yaml.SafeLoader(text)
         root = loader.get_single_node()
         entries = [] if root is None else list(_yaml_entries(loader, root, "", path, type(settings)))
     except yaml.MarkedYAMLError as error:
         line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
-        raise InputError(f"{path}:{line} not valid YAML: {error.problem}") from error
+        hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        raise InputError(f"{path}:{line} not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from error
     seen = set()
@@ -255,6 +256,8 @@ def _hint(key: Key, value: Any) -> str:
         return f", which YAML reads as text; write {whole}{fraction or '.0'}e{sign or '+'}{exponent}"
     if key.kind is float and re.fullmatch(r"[-+]?\d+,\d+", value):
         return "; write the number with a decimal point and no comma"
+    if key.kind in (int, float) and re.fullmatch(r"[-+]?\d+(\.\d*)?", value):
+        return ", which is text; write it without quotation marks"
     return ""
 
 

@@ -215,7 +215,7 @@ def _find_numbers(path: Path, top: list[str]) -> _Start:
                     return _Start(number - 1, separator, above)
                 return _Start(number, separator, [""] * len(_cells(line, separator)))
     first = next(line for line in [*top, "..."] if line.strip())
-    raise InputError(f"{path}: found no table with a known header; the file begins {first[:80]!r}")
+    raise InputError(f"{path}: found no table of two columns or more; the file begins {first[:80]!r}")
 
 
 def _rows(path: Path, body: str, separator: str, skipped: int) -> Iterator[tuple[int, str]]:

@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+"""For the bytes that are no UTF-8. Taking them one by one also serves a file that two editors have written to."""
 
 
 def read_bytes(path: Path, largest: int) -> bytes:
@@ -43,7 +45,7 @@ def read_text(path: Path, largest: int) -> str:
         if encoding != "utf-8":
             raise InputError(f"{path}: byte {error.start}: broken {encoding.upper()} text") from error
         # Numbers and column names are ASCII in every code page, so a wrong one can only garble a label.
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
     text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")

@@ -1,6 +1,7 @@
 """The NGSIM trajectories of the US Federal Highway Administration: the original files and the data portal's export."""
 
 import math
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -62,8 +63,10 @@ def read_ngsim(table: Table, settings: TripSettings) -> Recording:
 
 def _check_one_site(table: Table) -> None:
     column = table.find("location")
-    if column and len(sites := sorted(set(table.texts(column)) - {""})) > 1:
-        raise InputError(f"{table.path}: mixes the sites {', '.join(sites[:8])}; keep the rows of one Location")
+    spellings = set(table.texts(column)) - {""} if column else ()
+    if len(sites := sorted({unicodedata.normalize("NFKC", site).lower() for site in spellings})) > 1:
+        listing = ", ".join(map(repr, sites[:8]))
+        raise InputError(f"{table.path}: mixes the sites {listing}; keep the rows of one Location")
 
 
 def _tracks(table: Table, speed_unit: str) -> tuple[list[Track], str]:
