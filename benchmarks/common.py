@@ -1,0 +1,53 @@
+"""What the benchmarks share: recorded data, a closed loop that keeps its scenes, and a table."""
+
+import os
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from cav_planner.model.scene import Scene
+from cav_planner.planning.planner import Planner
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.simulation import Simulation
+
+
+class UnavailableError(Exception):
+    """A benchmark cannot run on this machine. The message says what is missing."""
+
+
+def recorded(pattern: str) -> list[Path]:
+    folder = os.environ.get("CAV_PLANNER_DATA")
+    if not folder:
+        raise UnavailableError(f"set CAV_PLANNER_DATA to the folder that holds {pattern}")
+    if not (files := sorted(Path(folder).glob(pattern))):
+        raise UnavailableError(f"{folder} holds no {pattern}")
+    return files
+
+
+def scenes_of(settings: TripSettings) -> list[Scene]:
+    """What the subject is given on a trip. A new planner that is fed these makes the same plans again."""
+    planner, scenes = Planner(settings), []
+    with Simulation(settings) as simulation:
+        while not simulation.done:
+            scenes.append(simulation.scenes[0])
+            simulation.step([planner.step(scenes[-1])])
+    return scenes
+
+
+def cycle_ms(planner: Planner, scenes: Iterable[Scene]) -> list[float]:
+    times = []
+    for scene in scenes:
+        started = time.perf_counter()
+        planner.step(scene)
+        times.append((time.perf_counter() - started) * 1000)
+    return times
+
+
+def print_row(cells: Sequence[object]) -> None:
+    """In Markdown, as the docs hold it."""
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_head(*titles: str) -> None:
+    print_row(titles)
+    print("|---" * len(titles) + "|")
