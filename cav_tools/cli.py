@@ -16,6 +16,7 @@ COMMANDS = {
     "highway": "drive one trip with a simulator node and a planner node over DDS",
     "trip": "drive the same trip in one process, without ROS",
     "replay": "plan again from a bag's inputs and compare with its outputs",
+    "animate": "make an animated GIF from a trip's results",
     "study": "rerun the paper's experiments",
     "penetration": "measure what a growing share of planned vehicles does to the traffic",
     "soak": "drive many kilometres and count the collisions",

@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ BEHIND, AHEAD = 150.0, 320.0
 """The metres of road that a frame shows."""
 MOST_NEIGHBOURS = 80
 MOST_IN_SURVEY = 1000
+LONGEST_NAME = 24
 PATH_TIMES = (0.0, 1.5, 3.0, 4.5, 6.0, 8.0, 10.0)
 
 Path = list[tuple[float, float]]
@@ -32,6 +33,10 @@ class Neighbour(NamedTuple):
     length: float
     width: float
     platoon: int
+    planned: int
+    """1 if a planner drives it, else 0."""
+    name: str
+    """What the user's file calls it."""
 
 
 class Choice(NamedTuple):
@@ -55,7 +60,7 @@ class Decision(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """One cycle. JSON stores these tuples as arrays, which report.js unpacks in the same order."""
+    """One cycle. JSON stores these tuples as arrays, which trip.js unpacks in the same order."""
 
     t: float
     x: float
@@ -71,11 +76,24 @@ class Frame(NamedTuple):
     neighbours: list[Neighbour]
 
 
+def frame_from_json(stored: list[Any]) -> Frame:
+    frame = Frame(*stored)
+    decision = Decision(*frame.decision) if frame.decision else None
+    if decision:
+        decision = decision._replace(choices=[Choice(*choice) for choice in decision.choices])
+    return frame._replace(decision=decision, neighbours=[Neighbour(*other) for other in frame.neighbours])
+
+
 @dataclass(slots=True)
 class _Shot:
     step: int
     notable: bool
     text: str
+
+
+def script_safe_json(value: object) -> str:
+    """JSON in which no name from a user's file can close a script element."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
 class Reel:
@@ -90,7 +108,7 @@ class Reel:
         return step % self.stride == 0
 
     def add(self, step: int, value: object, notable: bool = False) -> None:
-        self._shots.append(_Shot(step, notable, json.dumps(value, separators=(",", ":"))))
+        self._shots.append(_Shot(step, notable, script_safe_json(value)))
         self._size += len(self._shots[-1].text)
         while self._size > self._budget and len(self._shots) > 2:
             self._thin()
@@ -134,9 +152,6 @@ class Film:
         self._step, self._last_state = self._step + 1, state
 
     def _frame(self, simulation: Simulation, ego: Vehicle, others: Vehicles, plan: Plan | None) -> Frame:
-        ahead = others.x - ego.x
-        near = others.take(_nearest(ahead, -BEHIND, AHEAD, MOST_NEIGHBOURS))
-        measures = (values.round(1).tolist() for values in (near.x - ego.x, near.y, near.v, near.length, near.width))
         return Frame(
             t=round(simulation.t, 3),
             x=round(ego.x, 2),
@@ -147,13 +162,22 @@ class Film:
             gap=None if self.gap is None else round(self.gap, 1),
             fuel=round(simulation.subject.fuel, 7),
             decision=_decision(plan, simulation.t, ego.x) if plan else None,
-            neighbours=[*map(Neighbour._make, zip(near.id.tolist(), *measures, near.platoon.tolist(), strict=True))],
+            neighbours=_neighbours(simulation, ego, others),
         )
 
 
 def _nearest(ahead: Floats, low: float, high: float, most: int) -> Ints:
     within = np.flatnonzero((ahead > low) & (ahead < high))
     return within if len(within) <= most else np.sort(within[np.abs(ahead[within]).argsort()[:most]])
+
+
+def _neighbours(simulation: Simulation, ego: Vehicle, others: Vehicles) -> list[Neighbour]:
+    near = others.take(_nearest(others.x - ego.x, -BEHIND, AHEAD, MOST_NEIGHBOURS))
+    ids = near.id.tolist()
+    measures = (values.round(1).tolist() for values in (near.x - ego.x, near.y, near.v, near.length, near.width))
+    planned = (int(vehicle in simulation.totals) for vehicle in ids)
+    names = ("" for vehicle in ids)
+    return [*map(Neighbour._make, zip(ids, *measures, near.platoon.tolist(), planned, names, strict=True))]
 
 
 def _survey(simulation: Simulation, ego: Vehicle, others: Vehicles) -> tuple[float, list[list[int]]]:

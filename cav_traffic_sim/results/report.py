@@ -8,8 +8,9 @@ from typing import Any
 
 from cav_planner.model.errors import InputError
 from cav_planner.model.text import MEGABYTE, read_text
-from cav_traffic_sim.results.film import AHEAD, BEHIND, Film
-from cav_traffic_sim.results.summary import Summary
+from cav_traffic_sim.results.film import AHEAD, BEHIND, Film, Frame, frame_from_json, script_safe_json
+from cav_traffic_sim.results.summary import FORMAT_VERSION, Summary
+from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.simulation import Simulation
 
 _PAGE = files(__package__) / "page"
@@ -20,30 +21,40 @@ def report_page(simulation: Simulation, film: Film, summary: Summary) -> str:
     road, ego = simulation.road, simulation.scenes[0].ego
     pieces = road.between(ego.x - summary["distance_m"] - BEHIND, ego.x + AHEAD)
     facts = {
+        "formatVersion": FORMAT_VERSION,
         "summary": {**summary, "fleet": {}},
         "lanes": road.lanes,
         "laneWidth": road.lane_width,
         "pieces": [(max(piece.start, -1e12), min(piece.end, 1e12), piece.speed_limits) for piece in pieces[:5000]],
+        "ramps": _ramps(simulation.settings),
         "length": ego.length,
         "width": ego.width,
         "stride": film.frames.stride,
     }
-    data = f'{{"facts":{json.dumps(facts)},"frames":{film.frames.as_json()},"surveys":{film.surveys.as_json()}}}'
+    reels = f'"frames":{film.frames.as_json()},"surveys":{film.surveys.as_json()}'
     parts = {
         "style": _own_file("report.css"),
         "script": "\n".join(map(_own_file, ("trip.js", "road.js", "charts.js", "report.js"))),
-        "data": data.replace("<", "\\u003c"),  # so that no name from a user's file can close the script element
+        "data": f'{{"facts":{script_safe_json(facts)},{reels}}}',
     }
     return re.sub(r"\{\{ (\w+) \}\}", lambda slot: parts[slot[1]], _own_file("report.html"))
 
 
-def read_report(path: Path) -> dict[str, Any]:
-    """The data that `report_page` has put into a page."""
+def read_report(path: Path) -> tuple[dict[str, Any], list[Frame]]:
+    """The facts and frames that `report_page` has put into a page."""
     found = _DATA.search(read_text(path, 50 * MEGABYTE))
     try:
-        return json.loads(found[1] if found else "")
-    except ValueError as error:
+        data = json.loads(found[1] if found else "")
+        return data["facts"], [*map(frame_from_json, data["frames"])]
+    except (ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path}: this is no report of a trip") from error
+
+
+def _ramps(settings: TripSettings) -> list[tuple[float, int]]:
+    """Each one's place, and the side of it on which the ramp lies: -1 for an entry, 1 for an exit."""
+    if settings.traffic.lower() not in ("", "sumo"):
+        return []
+    return [(x, -1) for x in settings.road.on_ramps] + [(x, 1) for x in settings.road.off_ramps]
 
 
 def _own_file(name: str) -> str:

@@ -9,8 +9,13 @@ function fuelRate(frame) {
   return frame.t > before.t ? (6000 * (frame.fuel - before.fuel)) / (frame.t - before.t) : null;
 }
 
+function leaderSpeed(frame) {
+  const inPath = frame.neighbours.filter(({ ahead, y }) => ahead > 0 && Math.abs(y - frame.y) < facts.laneWidth / 2);
+  return inPath.sort((one, other) => one.ahead - other.ahead)[0]?.v ?? null;
+}
+
 const CURVES = [
-  { name: "Speed", unit: "m/s", digits: 1, of: (frame) => frame.v, weight: 4 },
+  { name: "Speed", unit: "m/s", digits: 1, of: (frame) => frame.v, weight: 5, beside: leaderSpeed },
   { name: "Acceleration", unit: "m/s²", digits: 2, of: (frame) => frame.a, weight: 3 },
   { name: "Gap", unit: "m", digits: 1, of: (frame) => frame.gap, weight: 4, floor: 0 },
   { name: "Fuel", unit: "cents a minute", digits: 2, of: fuelRate, weight: 4, floor: 0 },
@@ -67,14 +72,17 @@ function paintSeries(chart) {
   let top = 0;
   const titles = CURVES.map((curve) => {
     const values = frames.map(curve.of);
-    const known = curve.lanes ? [0, facts.lanes - 1] : values.filter((value) => value !== null);
+    const others = curve.beside ? frames.map(curve.beside) : [];
+    const known = curve.lanes ? [0, facts.lanes - 1] : [...values, ...others].filter((value) => value !== null);
     const least = Math.min(curve.floor ?? Infinity, ...known);
-    const most = Math.max(least, ...known);
-    const [low, high] = [least - 0.05 * (most - least) - 0.05, most + 0.05 * (most - least) + 0.05];
+    const most = Math.max(least + 0.5, ...known);
+    const [low, high] = [mix(least, most, -0.06), mix(least, most, 1.06)];
     const marks = ticks(low, high, curve.lanes ? Math.min(high - low, 3) : 4).filter((m) => !curve.lanes || m % 1 === 0);
     const level = valueAxis(chart, top + 20, top + curve.weight * unit - 4, low, high, marks);
-    const points = frames.map((frame, at) => (values[at] === null ? null : [axis.place(frame.t), level(values[at])]));
-    stroke(pen, points, COLOURS.subject, 1.3);
+    const points = (series) => series.map((value, at) => (value === null ? null : [axis.place(frames[at].t), level(value)]));
+    stroke(pen, points(others), COLOURS.leader, 1.2);
+    stroke(pen, points(values), COLOURS.subject, 1.5);
+    if (curve.beside) write(pen, "grey: the vehicle ahead", chart.width - MARGIN.right, top + 11, COLOURS.faint, "right");
     top += curve.weight * unit;
     return top - curve.weight * unit + 11;
   });
@@ -104,12 +112,21 @@ function drawSeries(t) {
   CURVES.forEach((curve, at) => {
     const value = curve.lanes ? laneAt(frame.y) : curve.of(frame);
     const reading = value === null ? "–" : `${value.toFixed(curve.digits)} ${curve.unit}`;
-    write(chart.pen, `${curve.name}  ${reading}`, MARGIN.left + 6, chart.titles[at], COLOURS.ink);
+    const title = `${curve.name}  ${reading}`;
+    chart.pen.fillStyle = "#fff";
+    chart.pen.fillRect(MARGIN.left + 2, chart.titles[at] - 8, chart.pen.measureText(title).width + 8, 15);
+    write(chart.pen, title, MARGIN.left + 6, chart.titles[at], COLOURS.ink);
   });
 }
 
 const topSpeed = surveys.reduce((most, { vehicles }) => Math.max(most, ...vehicles.map(({ v }) => v)), 5);
-const speedColour = (v) => `hsl(${Math.round(150 * clamp(v / topSpeed, 0, 1))} 75% 45%)`;
+const SLOW_TO_FAST = [[103, 0, 31], [215, 48, 39], [253, 174, 66], [102, 194, 165], [1, 133, 113]];
+
+function speedColour(v) {
+  const place = clamp(v / topSpeed, 0, 0.999) * (SLOW_TO_FAST.length - 1);
+  const [slower, faster] = SLOW_TO_FAST.slice(Math.floor(place));
+  return `rgb(${slower.map((part, at) => Math.round(mix(part, faster[at], place % 1)))})`;
+}
 
 function paintDiagram(chart, lane, start, end, moments) {
   const { pen, width, height } = chart;
@@ -118,7 +135,7 @@ function paintDiagram(chart, lane, start, end, moments) {
   const axis = timeAxis(chart, start, end);
   const level = valueAxis(chart, 20, height - MARGIN.bottom, low, high, ticks(low, high, 6));
   write(pen, "x, m", MARGIN.left - 5, 8, COLOURS.faint, "right");
-  write(pen, "Subject: blue, dashed in other lanes. Others:", width - 150, 8, COLOURS.faint, "right");
+  if (width > 480) write(pen, "Subject: blue, dashed in other lanes. Others:", width - 150, 8, COLOURS.faint, "right");
   for (let step = 0; step < 60; step++) {
     pen.fillStyle = speedColour((topSpeed * step) / 60);
     pen.fillRect(width - 128 + step, 4, 1.5, 8);

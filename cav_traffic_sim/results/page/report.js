@@ -16,7 +16,7 @@ function row(texts, className = "") {
 }
 
 function showSummary() {
-  const traffic = settings.traffic || `${settings.state} traffic, seed ${settings.seed}`;
+  const traffic = settings.traffic.split(/[\\/]/).pop() || `${settings.state} traffic, seed ${settings.seed}`;
   const title = `${settings.controller} in ${traffic}${summary.complete ? "" : " (ended early)"}`;
   document.title = element("title").textContent = title;
   element("notes").append(...summary.notes.map((note) => make("li", note)));
@@ -37,6 +37,11 @@ function showSummary() {
   ];
   for (const [name, value, alarming] of figures) {
     element("figures").appendChild(make("div", "", alarming ? "alarm" : "")).append(make("dt", name), make("dd", value));
+  }
+  for (const { t, vehicle, other, other_name: name, from_behind: fromBehind } of summary.contacts.slice(0, 12)) {
+    const who = vehicle === 1 ? "" : `vehicle ${vehicle} `;
+    const what = `${t.toFixed(1)} s: ${who}${fromBehind ? "hit from behind by" : "ran into"} ${name || `vehicle ${other}`}`;
+    element("contacts").appendChild(make("button", what)).onclick = () => goTo(t);
   }
   element("settings").append(...Object.entries(settings).map(([name, value]) => row([name, String(value)])));
   for (const state of ["merging", "head", "member", "splitting", "optimal", "fallback", "emergency", "late"]) {

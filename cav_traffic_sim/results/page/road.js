@@ -1,79 +1,101 @@
 // The road from above. It is drawn wider than it is, so that lanes can be told apart.
 
-const VIEW = facts.lanes > 3 ? { behind: 50, ahead: 130 } : { behind: 100, ahead: 260 };
-const VERGE = 22;
+const VERGE = 26;
+const ROAD = { grass: "#e8efe4", asphalt: "#475569", closed: "#7f1d1d", paint: "#e2e8f0", car: "#f1f5f9", plan: "#7dd3fc" };
 
-function drawRoad(t) {
-  const { pen, width, height } = surface(element("road"));
-  const index = frameIndex(t);
-  const frame = frames[index];
-  const next = frames[index + 1] ?? frame;
-  const share = next === frame ? 0 : (t - frame.t) / (next.t - frame.t);
-  const x = mix(frame.x, next.x, share);
-
-  const along = width / (VIEW.behind + VIEW.ahead);
-  const laneHeight = Math.min((height - 2 * VERGE) / facts.lanes, 42);
+/** Where things go on the canvas while the subject is at x. */
+function roadView({ width, height }, x) {
+  const span = clamp(width / (facts.lanes > 3 ? 7 : 4.5), 110, 300);
+  const [behind, ahead] = [0.25 * span, 0.75 * span];
+  const along = width / span;
+  const laneHeight = Math.min((height - 2 * VERGE) / facts.lanes, 50);
   const across = laneHeight / facts.laneWidth;
   const bottom = (height + laneHeight * facts.lanes) / 2;
-  const top = height - bottom;
-  const left = (ahead) => (ahead + VIEW.behind) * along;
-  const level = (y) => bottom - laneHeight / 2 - y * across;
+  return {
+    x, behind, ahead, along, across, laneHeight, bottom,
+    top: height - bottom,
+    left: (place) => (place - x + behind) * along,
+    level: (y) => bottom - laneHeight / 2 - y * across,
+  };
+}
 
-  pen.fillStyle = "#eef2ec";
+function drawSurface({ pen, width, height }, { x, behind, ahead, along, laneHeight, top, bottom, left, level }) {
+  pen.fillStyle = ROAD.grass;
   pen.fillRect(0, 0, width, height);
-  pen.fillStyle = "#4b5563";
+  for (const [place, side] of facts.ramps) {
+    stroke(pen, [[left(place - side * 12), bottom - 10], [left(place + side * 45), height + 14]], ROAD.asphalt, 18);
+  }
+  pen.fillStyle = ROAD.asphalt;
   pen.fillRect(0, top, width, bottom - top);
   for (const [start, end, limits] of facts.pieces) {
-    const [from, to] = [start, end].map((place) => clamp(left(place - x), -200, width + 1));
+    const [from, to] = [start, end].map((place) => clamp(left(place), -1, width + 1));
     if (to < 0 || from > width) continue;
-    limits.forEach((limit, lane) => {
-      pen.fillStyle = "#7f1d1d";
-      if (!limit) pen.fillRect(from, level(lane * facts.laneWidth) - laneHeight / 2, to - from, laneHeight);
-    });
-    stroke(pen, [[from, top - 14], [from, bottom]], "#9ca3af");
-    write(pen, `limit ${limits.map((limit) => +limit.toFixed(1)).join(" / ")} m/s`, Math.max(from, -200) + 4, top - 9);
+    pen.fillStyle = ROAD.closed;
+    limits.forEach((limit, lane) => limit || pen.fillRect(from, level(lane * facts.laneWidth) - laneHeight / 2, to - from, laneHeight));
+    stroke(pen, [[from, top - 16], [from, bottom]], "#94a3b8");
+    if (to - from > 130 || to > width) write(pen, `limit ${limits.map((limit) => +limit.toFixed(1)).join(" / ")} m/s`, from + 6, top - 10);
   }
   pen.lineDashOffset = (((x % 18) + 18) % 18) * along;
   for (let lane = 1; lane < facts.lanes; lane++) {
     const y = bottom - lane * laneHeight;
-    stroke(pen, [[0, y], [width, y]], "#d1d5db", 1, [6 * along, 12 * along]);
+    stroke(pen, [[0, y], [width, y]], ROAD.paint, 1, [6 * along, 12 * along]);
   }
   pen.lineDashOffset = 0;
-  for (let mark = Math.ceil((x - VIEW.behind) / 50) * 50; mark < x + VIEW.ahead; mark += 50) {
-    write(pen, `${mark} m`, left(mark - x), bottom + 11, COLOURS.faint, "center");
+  for (let mark = Math.ceil((x - behind) / 50) * 50; mark < x + ahead; mark += 50) {
+    write(pen, `${mark} m`, left(mark), bottom + 12, COLOURS.faint, "center");
   }
+}
 
-  const drawPath = (path, ...style) => stroke(pen, path.map(([ahead, y]) => [left(frame.x + ahead - x), level(y)]), ...style);
-  for (const choice of frame.decision?.choices ?? []) drawPath(choice.path, "#cbd5e1", 1, [3, 4]);
-  if (frame.decision) {
-    const mode = frame.decision.mode;
-    drawPath(frame.decision.path, mode === "optimal" ? "#7dd3fc" : COLOURS[mode], 2.5);
-  }
+function drawPlans({ pen }, { left, level }, { x, decision }) {
+  if (!decision) return;
+  const draw = (path, ...style) => stroke(pen, path.map(([ahead, y]) => [left(x + ahead), level(y)]), ...style);
+  for (const choice of decision.choices) draw(choice.path, "#cbd5e1", 1, [3, 4]);
+  draw(decision.path, decision.mode === "optimal" ? ROAD.plan : COLOURS[decision.mode], 3);
+}
 
+/** Everyone, the subject included, at a share of the way from one frame to the next; from the back to the front. */
+function vehiclesBetween(frame, next, share) {
   const later = new Map(next.neighbours.map((vehicle) => [vehicle.id, vehicle]));
   const vehicles = frame.neighbours.map((vehicle) => {
     const then = later.get(vehicle.id) ?? vehicle;
-    const colour = vehicle.platoon ? COLOURS.member : "#f3f4f6";
+    const colour = vehicle.planned ? ROAD.plan : vehicle.platoon ? COLOURS.merging : ROAD.car;
     return { ...vehicle, ahead: mix(vehicle.ahead, then.ahead, share), y: mix(vehicle.y, then.y, share), colour };
   });
-  const { length, width: breadth } = facts;
-  const y = mix(frame.y, next.y, share);
-  vehicles.push({ ahead: 0, y, v: frame.v, length, width: breadth, platoon: frame.platoon, colour: "#38bdf8" });
-  vehicles.sort((one, other) => one.ahead - other.ahead);
+  const { length, width } = facts;
+  vehicles.push({ ahead: 0, y: mix(frame.y, next.y, share), v: frame.v, length, width, platoon: frame.platoon, colour: "#0ea5e9" });
+  return vehicles.sort((one, other) => one.ahead - other.ahead);
+}
 
+function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, vehicles) {
+  const middle = (vehicle) => [left(x + vehicle.ahead - vehicle.length / 2), level(vehicle.y)];
   const tails = new Map();
-  for (const vehicle of vehicles) {
-    const place = [left(vehicle.ahead - vehicle.length / 2), level(vehicle.y)];
-    if (tails.has(vehicle.platoon)) stroke(pen, [tails.get(vehicle.platoon), place], COLOURS.member, 2);
-    if (vehicle.platoon) tails.set(vehicle.platoon, place);
+  for (const vehicle of vehicles.filter(({ platoon }) => platoon)) {
+    if (tails.has(vehicle.platoon)) stroke(pen, [tails.get(vehicle.platoon), middle(vehicle)], COLOURS.member, 2);
+    tails.set(vehicle.platoon, middle(vehicle));
   }
   for (const vehicle of vehicles) {
-    const [rear, middle] = [left(vehicle.ahead - vehicle.length), level(vehicle.y)];
-    const tall = Math.min(vehicle.width * across, vehicle.width * along * 1.8);
+    const [centre, y] = middle(vehicle);
+    const [long, tall] = [vehicle.length * along, vehicle.width * Math.min(across, along * 1.5)];
     pen.fillStyle = vehicle.colour;
-    pen.fillRect(rear, middle - tall / 2, vehicle.length * along, tall);
-    if (laneHeight > 30 && along > 2) {
-      write(pen, vehicle.v.toFixed(0), rear + (vehicle.length * along) / 2, middle - tall / 2 - 7, "#e5e7eb", "center");
-    }
+    pen.beginPath();
+    pen.roundRect(centre - long / 2, y - tall / 2, long, tall, [2, 4, 4, 2]);
+    pen.fill();
+    pen.fillStyle = "#1e293b99";
+    pen.fillRect(centre + long / 2 - 1.9 * along, y - tall * 0.35, 0.7 * along, tall * 0.7);
+    if (laneHeight < 36) continue;
+    write(pen, `${vehicle.v.toFixed(0)} m/s`, centre, y - tall / 2 - 8, ROAD.paint, "center");
+    if (vehicle.name) write(pen, vehicle.name, centre, y + tall / 2 + 9, "#cbd5e1", "center");
   }
+}
+
+function drawRoad(t) {
+  const canvas = surface(element("road"));
+  const index = frameIndex(t);
+  const frame = frames[index];
+  const next = frames[index + 1] ?? frame;
+  const share = next.t > frame.t ? (t - frame.t) / (next.t - frame.t) : 0;
+  const view = roadView(canvas, mix(frame.x, next.x, share));
+  drawSurface(canvas, view);
+  drawPlans(canvas, view, frame);
+  drawVehicles(canvas, view, vehiclesBetween(frame, next, share));
 }

@@ -8,7 +8,8 @@ const facts = data.facts;
 const toChoice = ([lane, inPlatoon, cost, reason, path]) => ({ lane, inPlatoon, cost, reason, path });
 const toDecision = ([mode, reason, role, lane, inPlatoon, path, choices]) =>
   ({ mode, reason, role, lane, inPlatoon, path, choices: choices.map(toChoice) });
-const toNeighbour = ([id, ahead, y, v, length, width, platoon]) => ({ id, ahead, y, v, length, width, platoon });
+const toNeighbour = ([id, ahead, y, v, length, width, platoon, planned, name]) =>
+  ({ id, ahead, y, v, length, width, platoon, planned, name });
 
 const frames = data.frames.map(([t, x, y, v, a, platoon, gap, fuel, decision, neighbours]) => ({
   t, x, y, v, a, platoon, gap, fuel,
@@ -22,7 +23,7 @@ const lastFrame = frames[frames.length - 1];
 const duration = Math.max(lastFrame.t, 0.1);
 
 const COLOURS = {
-  subject: "#2563eb", ink: "#1f2937", faint: "#6b7280", grid: "#e5e7eb",
+  subject: "#2563eb", leader: "#b6bcc6", ink: "#1f2937", faint: "#6b7280", grid: "#e5e7eb",
   free: "#e5e7eb", merging: "#86efac", head: "#15803d", member: "#22c55e", splitting: "#c4b5fd",
   optimal: "#bfdbfe", fallback: "#f59e0b", emergency: "#dc2626", late: "#111827",
 };

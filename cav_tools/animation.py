@@ -1,0 +1,127 @@
+"""A stretch of a trip as an animated GIF: the road, the speeds, and what each target state costs."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from PIL import Image
+
+from cav_traffic_sim.results.film import Choice, Decision, Frame
+
+BEHIND, AHEAD = 55.0, 165.0
+"""The metres of road in view."""
+DASH_PERIOD = 30.0
+"""m. More than twice a frame's travel, or the lane markings would seem to run backwards."""
+PACE = 5
+"""Times real time."""
+_INK, _FAINT, _SUBJECT, _LEADER = "#1f2937", "#6b7280", "#0ea5e9", "#b6bcc6"
+_ASPHALT, _PAINT, _PLAN, _PLATOON = "#475569", "#f1f5f9", "#7dd3fc", "#86efac"
+_STYLE: dict[Any, Any] = {"font.size": 9, "text.parse_math": False, "text.color": _INK, "axes.edgecolor": _FAINT}
+
+
+def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown: Iterable[Frame]) -> None:
+    """`shown` yields the same frames, perhaps through a progress bar."""
+    with matplotlib.rc_context(_STYLE):
+        stage = _Stage(facts, frames)
+        pictures = [stage.picture(frame) for frame in shown]
+    # One palette for all lets the file hold only what changes from picture to picture.
+    samples = pictures[:: math.ceil(len(pictures) / 12)]
+    palette = Image.fromarray(np.vstack(samples)).quantize(48, Image.Quantize.FASTOCTREE)
+    first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
+    milliseconds = [max(round(1000 * step / PACE), 20) for step in np.diff([frame.t for frame in frames])]
+    first.save(path, "GIF", save_all=True, append_images=rest, duration=[*milliseconds, 1000], loop=0, optimize=True)
+
+
+class _Stage:
+    def __init__(self, facts: dict[str, Any], frames: Sequence[Frame]) -> None:
+        self._facts = facts
+        figure = Figure((9, 3), dpi=100)
+        self._canvas = FigureCanvasAgg(figure)
+        self._road = figure.add_axes((0, 0.55, 1, 0.35))
+        self._choices = figure.add_axes((0.57, 0.04, 0.42, 0.47))
+        speeds = figure.add_axes((0.06, 0.15, 0.47, 0.33))
+        t = [frame.t for frame in frames]
+        speeds.plot(t, [self._leader_speed(frame) for frame in frames], color=_LEADER, label="vehicle ahead")
+        speeds.plot(t, [frame.v for frame in frames], color=_SUBJECT, lw=2, label="planned vehicle")
+        speeds.set(xlabel="Time, s", ylabel="Speed, m/s", xlim=(t[0], t[-1]))
+        speeds.spines[["top", "right"]].set_visible(False)
+        speeds.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 0.93), fontsize=8)
+        self._cursor = speeds.axvline(t[0], color=_INK, lw=1)
+        self._caption = figure.text(0.01, 0.93, "", fontsize=11, weight="bold")
+
+    def picture(self, frame: Frame) -> Image.Image:
+        for axes in (self._road, self._choices):
+            for artist in (*axes.patches, *axes.lines, *axes.texts):
+                artist.remove()
+            axes.set_axis_off()
+        self._draw_road(self._road, frame)
+        self._draw_vehicles(self._road, frame)
+        if frame.decision:
+            _list_choices(self._choices, frame.decision)
+            self._caption.set_text(_doing(frame.decision, round(frame.y / self._facts["laneWidth"])))
+        self._cursor.set_xdata([frame.t])
+        self._canvas.draw()
+        return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+
+    def _leader_speed(self, frame: Frame) -> float:
+        reach = self._facts["laneWidth"] / 2
+        in_path = [(one.ahead, one.v) for one in frame.neighbours if one.ahead > 0 and abs(one.y - frame.y) < reach]
+        return min(in_path)[1] if in_path else math.nan
+
+    def _draw_road(self, axes: Axes, frame: Frame) -> None:
+        lanes, width = self._facts["lanes"], self._facts["laneWidth"]
+        axes.set(xlim=(-BEHIND, AHEAD), ylim=(-width / 2, (lanes - 0.5) * width))
+        axes.add_patch(Rectangle((0, 0), 1, 1, color=_ASPHALT, transform=axes.transAxes))
+        starts = np.arange(-BEHIND, AHEAD + DASH_PERIOD, DASH_PERIOD) - frame.x % DASH_PERIOD
+        dashes = (starts[:, np.newaxis] + (0, DASH_PERIOD / 4, math.nan)).ravel()
+        for lane in range(1, lanes):
+            axes.plot(dashes, np.full(len(dashes), (lane - 0.5) * width), color=_PAINT, lw=1)
+        if frame.decision:
+            for path in filter(None, (choice.path for choice in frame.decision.choices)):
+                axes.plot(*np.transpose(path), color=_LEADER, lw=1, ls=":")
+            axes.plot(*np.transpose(frame.decision.path), color=_PLAN, lw=2.5)
+
+    def _draw_vehicles(self, axes: Axes, frame: Frame) -> None:
+        cars = [(*one[1:6], _PLATOON if one.platoon else _PAINT) for one in frame.neighbours]
+        cars.append((0, frame.y, frame.v, self._facts["length"], self._facts["width"], _SUBJECT))
+        for ahead, y, v, length, width, colour in cars:
+            if -BEHIND < ahead < AHEAD + length:
+                slim = width / 2  # the road is drawn several times wider than it is
+                axes.add_patch(Rectangle((ahead - length, y - slim / 2), length, slim, color=colour, zorder=3))
+                if self._facts["lanes"] <= 3:
+                    axes.text(ahead - length / 2, y + slim * 0.8, f"{v:.0f} m/s", color=_PAINT, ha="center", size=7.5)
+
+
+def _doing(decision: Decision, lane: int) -> str:
+    if decision.mode != "optimal":
+        return "Emergency braking" if decision.mode == "emergency" else "Following by IDM"
+    if decision.lane != lane:
+        return f"Changing to lane {decision.lane}"
+    roles = {"merging": "Merging into", "head": "Leading", "member": "Following in", "splitting": "Leaving"}
+    return f"{roles[decision.role]} a platoon" if decision.role in roles else f"Cruising in lane {lane}"
+
+
+def _list_choices(axes: Axes, decision: Decision) -> None:
+    def write(row: int, target: str, verdict: str, **style: Any) -> None:
+        for x, text in ((0.0, target), (0.5, verdict)):
+            axes.text(x, 0.88 - row * min(0.19, 0.85 / (len(decision.choices) or 1)), text, **style)
+
+    def is_chosen(choice: Choice) -> bool:
+        return decision.mode == "optimal" and (choice.lane, choice.in_platoon) == (decision.lane, decision.in_platoon)
+
+    write(0, "Target state", "Cost of the road ahead", weight="bold")
+    for row, choice in enumerate(decision.choices, 1):
+        target = f"lane {choice.lane}, {'in a platoon' if choice.in_platoon else 'free'}"
+        if choice.cost is None:
+            write(row, target, "ruled out", color=_FAINT)
+        elif is_chosen(choice):
+            write(row, target, f"${choice.cost:.3f}, chosen", color="#0369a1", weight="bold")
+        else:
+            write(row, target, f"${choice.cost:.3f}")
