@@ -18,6 +18,7 @@ from cav_traffic_sim.radio import Radio
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.base import SUBJECT, Link
 from cav_traffic_sim.traffic.choice import open_traffic
+from cav_traffic_sim.traffic.recorded import RecordedTraffic
 from cav_traffic_sim.traffic.recording import Recording
 
 __all__ = ["Census", "Simulation", "Surroundings"]
@@ -34,6 +35,8 @@ class Simulation:
         self.settings = settings
         self._traffic = open_traffic(settings, traffic)
         self.road: Road = self._traffic.road
+        self.recorded = isinstance(self._traffic, RecordedTraffic)
+        """Whether the other vehicles replay a recording, and so cannot react."""
         self.t = 0.0
         self.scenes: list[Scene] = []
         """What each planned vehicle gets now, the subject first. The ids of a fleet are 1 to N."""
@@ -106,6 +109,10 @@ class Simulation:
     def follower(self) -> Usage:
         """Whoever was right behind the subject."""
         return self._upstream.follower
+
+    def name_of(self, vehicle: int) -> str:
+        """What the user's file or SUMO calls a vehicle that is on the road; empty if it has only its id."""
+        return self._traffic.name_of(vehicle)
 
     def surroundings(self) -> Surroundings:
         return Surroundings.of(self._traffic)

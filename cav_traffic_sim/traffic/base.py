@@ -70,6 +70,10 @@ class Traffic(ABC):
     def put_off_split(self, vehicle: int, split_x: float) -> None:  # noqa: B027 (only some traffic schedules splits)
         """Keep a background vehicle's platoon together until here."""
 
+    def name_of(self, vehicle: int) -> str:
+        """What the user's file or SUMO calls a vehicle; empty if it has only its id."""
+        return ""
+
     def figures(self) -> dict[str, float]:
         """What this traffic measures by itself."""
         return {}

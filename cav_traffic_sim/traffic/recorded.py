@@ -103,6 +103,9 @@ class RecordedTraffic(Traffic):
         in_own_platoon = own and self._recording.tracks[request.receiver - FIRST_BACKGROUND].platoon == own
         return math.inf if request.ask is Ask.JOIN or in_own_platoon else None
 
+    def name_of(self, vehicle: int) -> str:
+        return self._recording.tracks[vehicle - FIRST_BACKGROUND].name if vehicle >= FIRST_BACKGROUND else ""
+
     def sweep(self, times: Floats, start: float, end: float) -> Sweep:
         tracks = self._tracks
         which, moments = tracks.present(times[0], times[-1]), times[:, None]
@@ -133,7 +136,7 @@ class RecordedTraffic(Traffic):
             beside = ~self.is_planned & (abs(now.y - vehicle.y) < (now.width + vehicle.width) / 2)
             taken = beside & (now.x > vehicle.x - vehicle.length) & (now.x - now.length < vehicle.x)
             if taken.any():
-                name = self._recording.tracks[now.id[taken][0] - FIRST_BACKGROUND].name
+                name = self.name_of(now.id[taken].item(0))
                 raise InputError(f"{self._name}: vehicle {vehicle.id} of the fleet would start on top of {name!r}")
 
     def _links_of_subject(self) -> list[Link]:

@@ -1,0 +1,1 @@
+"""Traffic that SUMO drives. Only this package needs the `sumo` extra."""

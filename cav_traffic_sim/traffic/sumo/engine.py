@@ -1,0 +1,73 @@
+"""Starts, steps and stops SUMO, of which libsumo runs one in a process."""
+
+import re
+import threading
+import weakref
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import libsumo
+
+from cav_planner.model.errors import InputError
+from cav_traffic_sim.settings import TripSettings
+
+SUMO_ERRORS = (libsumo.TraCIException, libsumo.FatalTraCIError)
+
+_OPTIONS = {
+    # Every contact is counted, also inside junctions, and nobody is removed for it.
+    "collision.action": "warn",
+    "collision.check-junctions": "true",
+    "collision.mingap-factor": "0",
+    "random": "false",
+    "no-step-log": "true",
+    "no-warnings": "true",
+    "verbose": "false",
+    "duration-log.statistics": "false",
+    # Validation would fetch schemas from the web.
+    "xml-validation": "never",
+    "xml-validation.net": "never",
+    "xml-validation.routes": "never",
+}
+_in_use = threading.Lock()
+
+
+class Engine:
+    def __init__(self, settings: TripSettings) -> None:
+        if not _in_use.acquire(blocking=False):
+            raise InputError(
+                "SUMO runs one trip at a time in a process: close the other, or use processes, not threads"
+            )
+        self._settings = settings
+        temporary = TemporaryDirectory(prefix="cav_planner_sumo_")
+        self.close = weakref.finalize(self, _shut_down, temporary)
+        self.folder = Path(temporary.name)
+        self.steps_per_period = 1
+        self.notes: tuple[str, ...] = ()
+
+    def start(self, config: Path) -> None:
+        """Load a scenario, with a step that divides the planner's period."""
+        options = {**_OPTIONS, "seed": str(self._settings.seed), "error-log": str(self.folder / "errors.log")}
+        arguments = ["-c", str(config), *(part for name, value in options.items() for part in (f"--{name}", value))]
+        libsumo.start(["sumo", *arguments])
+        period, own = round(self._settings.planner.period * 1000), round(libsumo.simulation.getDeltaT() * 1000)
+        if abs(period - self._settings.planner.period * 1000) > 1e-6:
+            raise InputError("SUMO counts in milliseconds, so planner.period must be a whole number of them")
+        step = max(step for step in range(1, own + 1) if period % step == 0)
+        self.steps_per_period = period // step
+        if step != own:
+            libsumo.simulation.load([*arguments, "--step-length", str(step / 1000)])
+            self.notes = (f"SUMO steps by {step / 1000:g} s instead of {own / 1000:g} s, to fit the planner's period",)
+
+    def explain(self, error: Exception) -> str:
+        """SUMO often raises a bare 'Process Error' and writes the cause to its log."""
+        log = self.folder / "errors.log"
+        logged = log.read_text(errors="replace") if log.exists() else ""
+        return " ".join(re.sub(r"^Error: ", "", logged.strip() or str(error), flags=re.MULTILINE).split())
+
+
+def _shut_down(temporary: "TemporaryDirectory[str]") -> None:
+    try:
+        libsumo.close()
+    finally:
+        temporary.cleanup()
+        _in_use.release()

@@ -1,0 +1,201 @@
+"""Straightens a route through a SUMO network into a road with x along it and lanes that keep their numbers."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import libsumo
+
+from cav_planner.model.errors import InputError
+from cav_planner.model.road import Piece, Road
+from cav_traffic_sim.traffic.highway import PIECE_LENGTH
+
+_SLOWEST_HIGHWAY = 60 / 3.6
+_SHORTEST_JUNCTION = 1.0
+_RIGHT_OF_WAY = "MZO"
+"""SUMO's link states for a major road, a zipper and a light that is switched off."""
+_SIGNALS = "GgrYyuo"
+_TURNS = "lrtT"
+
+
+class Placement(NamedTuple):
+    """Where a lane of SUMO's lies on the road."""
+
+    start: float
+    scale: float
+    """Metres of road for each metre of the lane: lanes through one junction differ in length."""
+    lane: int
+    """Outside the road's lanes if the subject may not use it."""
+
+
+class _Connection(NamedTuple):
+    """What `libsumo.lane.getLinks` returns."""
+
+    to: str
+    has_priority: bool
+    is_open: bool
+    has_foe: bool
+    via: str
+    state: str
+    direction: str
+    length: float
+
+
+class _Stretch(NamedTuple):
+    start: float
+    end: float
+    limits: dict[int, float]
+    """By lane, of those that are open."""
+
+
+class Route:
+    """x = 0 is where the subject is now. Raises InputError if the route is no highway."""
+
+    def __init__(self, subject: str, edges: Sequence[str]) -> None:
+        self._subject, self.edges = subject, edges
+        self._check_each_edge_once()
+        self.placements: dict[str, Placement] = {}
+        """By SUMO's lane, with those that cross the route's junctions."""
+        self.edge_ends: dict[str, float] = {}
+        self._stretches: list[_Stretch] = []
+        x, right = 0.0, 0
+        for edge, next_edge in pairwise(self.edges):
+            x, right = self._add_junction(edge, next_edge, self._add_edge(edge, x, right), right)
+        self._add_edge(self.edges[-1], x, right)
+        self._move_origin()
+
+    def position(self, vehicle: str) -> tuple[float, int] | None:
+        """x and lane, if the vehicle is on the route."""
+        place = self.placements.get(libsumo.vehicle.getLaneID(vehicle))
+        return place and (place.start + place.scale * libsumo.vehicle.getLanePosition(vehicle), place.lane)
+
+    @property
+    def end(self) -> float:
+        return self._stretches[-1].end
+
+    @property
+    def top_speed(self) -> float:
+        return max(limit for stretch in self._stretches for limit in stretch.limits.values())
+
+    def check_speed(self) -> None:
+        fastest = max(libsumo.lane.getMaxSpeed(lane) for edge in self.edges for lane in _lanes(edge))
+        if fastest < _SLOWEST_HIGHWAY - 0.01:
+            raise self._no_highway(f"its highest limit is {fastest * 3.6:.0f} km/h")
+
+    def road(self, destination: float) -> Road:
+        lanes = max(lane for stretch in self._stretches for lane in stretch.limits) + 1
+        pieces = []
+        for start, end, limits in self._stretches:
+            count = math.ceil((end - start) / PIECE_LENGTH - 0.01)
+            cuts = [start + (end - start) * part / max(count, 1) for part in range(max(count, 1))]
+            by_lane = tuple(limits.get(lane, 0.0) for lane in range(lanes))
+            pieces += [Piece(*ends, by_lane) for ends in pairwise([*cuts, end])]
+        return Road(tuple(pieces), libsumo.lane.getWidth(libsumo.vehicle.getLaneID(self._subject)), destination)
+
+    def _check_each_edge_once(self) -> None:
+        edge, times = Counter(self.edges).most_common(1)[0]
+        if times > 1:
+            raise self._no_highway(f"it passes edge {edge!r} {times} times")
+
+    def _add_edge(self, edge: str, start: float, right: int) -> float:
+        """`right` is the road's number for the edge's lane 0. Returns where the edge ends."""
+        lanes = _lanes(edge)
+        self.edge_ends[edge] = end = start + libsumo.lane.getLength(lanes[0])
+        for index, lane in enumerate(lanes):
+            self.placements[lane] = Placement(start, (end - start) / libsumo.lane.getLength(lane), right + index)
+        limits = {right + index: self._limit(lane) for index, lane in enumerate(lanes) if self._may_use(lane)}
+        if not limits:
+            raise self._no_highway(f"it may use no lane of edge {edge!r}")
+        self._stretches.append(_Stretch(start, end, limits))
+        return end
+
+    def _add_junction(self, edge: str, next_edge: str, start: float, right: int) -> tuple[float, int]:
+        """Returns where the next edge starts, and the road's number for its lane 0."""
+        next_lanes, before = _lanes(next_edge), self._stretches.pop()
+        ways = [(index, way) for index, lane in enumerate(_lanes(edge)) for way in _connections(lane)]
+        onward = self._highway_ways(edge, next_edge, [(index, way) for index, way in ways if way.to in next_lanes])
+        # A lane goes straight on if its index shifts as most do. In a tie, lanes come and go on the right.
+        shift = Counter(next_lanes.index(way.to) - index for index, way in reversed(onward)).most_common(1)[0][0]
+        straight = [(index, way) for index, way in onward if next_lanes.index(way.to) - index == shift]
+        end = start + sum(map(libsumo.lane.getLength, _inside(straight[0][1])))
+
+        for incoming in libsumo.junction.getIncomingEdges(libsumo.edge.getToJunction(edge)):
+            for lane in () if incoming.startswith(":") else _lanes(incoming):
+                for way in _connections(lane):
+                    if way.to in next_lanes:
+                        self._place_inside(way, start, end, right - shift + next_lanes.index(way.to))
+        for index, way in ways:
+            if way.to not in next_lanes:
+                self._place_inside(way, start, end, right + index)
+
+        limits = {
+            right + index: before.limits[right + index] for index, _ in straight if right + index in before.limits
+        }
+        if limits == before.limits:
+            self._stretches.append(before._replace(end=end))
+        else:
+            # A lane that ends here is closed for a moment, even if another begins in its place.
+            closed_from = max(min(start, end - _SHORTEST_JUNCTION), (before.start + start) / 2)
+            self._stretches += [before._replace(end=closed_from), _Stretch(closed_from, end, limits)]
+        return end, right - shift
+
+    def _highway_ways(
+        self, edge: str, next_edge: str, ways: list[tuple[int, _Connection]]
+    ) -> list[tuple[int, _Connection]]:
+        """The connections that can be driven without turning or giving way."""
+        where = f"from edge {edge!r} to {next_edge!r}"
+        if not ways:
+            raise self._no_highway(f"no lane leads {where}")
+        if any(way.state in _SIGNALS for _, way in ways):
+            raise self._no_highway(f"it passes a traffic light {where}")
+        if all(way.direction in _TURNS for _, way in ways):
+            raise self._no_highway(f"it turns {where}")
+        if not (free := [(index, way) for index, way in ways if way.state in _RIGHT_OF_WAY]):
+            raise self._no_highway(f"it must give way {where}")
+        return free
+
+    def _place_inside(self, way: _Connection, start: float, end: float, lane: int) -> None:
+        inside = _inside(way)
+        lengths = [libsumo.lane.getLength(part) for part in inside]
+        for number, part in enumerate(inside):
+            scale = (end - start) / sum(lengths)
+            self.placements[part] = Placement(start + scale * sum(lengths[:number]), scale, lane)
+
+    def _move_origin(self) -> None:
+        """Put the subject at x = 0, and number the lanes from the rightmost that it may use anywhere."""
+        position = self.position(self._subject)
+        if position is None:
+            raise self._no_highway("it starts off its own route")
+        x, right = position[0], min(lane for stretch in self._stretches for lane in stretch.limits)
+        self.edge_ends = {edge: end - x for edge, end in self.edge_ends.items()}
+        self.placements = {
+            name: Placement(place.start - x, place.scale, place.lane - right) for name, place in self.placements.items()
+        }
+        self._stretches = [
+            _Stretch(start - x, end - x, {lane - right: limit for lane, limit in limits.items()})
+            for start, end, limits in self._stretches
+        ]
+
+    def _may_use(self, lane: str) -> bool:
+        return libsumo.vehicle.getVehicleClass(self._subject) not in libsumo.lane.getDisallowed(lane)
+
+    def _limit(self, lane: str) -> float:
+        return min(libsumo.lane.getMaxSpeed(lane), libsumo.vehicle.getMaxSpeed(self._subject))
+
+    def _no_highway(self, cause: str) -> InputError:
+        return InputError(f"the route of {self._subject!r} is no highway: {cause}")
+
+
+def _lanes(edge: str) -> list[str]:
+    return [f"{edge}_{index}" for index in range(libsumo.edge.getLaneNumber(edge))]
+
+
+def _connections(lane: str) -> list[_Connection]:
+    return [_Connection(*link) for link in libsumo.lane.getLinks(lane)]
+
+
+def _inside(way: _Connection) -> list[str]:
+    """The lanes that take a connection across its junction."""
+    return [way.via, *_inside(_connections(way.via)[0])] if way.via else []

@@ -1,0 +1,114 @@
+"""The subject's seat in SUMO: finding it, driving from it, and SUMO's own verdict on the ride."""
+
+import difflib
+import math
+
+import libsumo
+
+from cav_planner.model.errors import InputError
+from cav_planner.model.road import Road
+from cav_planner.model.vehicles import Vehicle
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.sumo.route import Route
+from cav_traffic_sim.traffic.sumo.scenario import PaperScenario
+
+NO_CHECKS = 0
+"""A speed mode and a lane-change mode: SUMO neither guards nor overrules the vehicle."""
+_NO_SPEED_CHECKS = 0b1100000
+"""Two of the speed mode's bits are inverted: they switch off right of way inside junctions and the speed limit."""
+_CATCH_UP = 0.5
+"""1/s at which SUMO's position of the subject is drawn to the planned one."""
+_OFF_CENTRE = 0.1
+_MOST_NAMES = 10_000
+
+
+def seat_on_paper_road(scenario: PaperScenario, settings: TripSettings, model: str) -> str:
+    """Warm up, and take the next vehicle that enters the road in the right lane."""
+    libsumo.simulationStep(settings.flow.warm_up)
+    edge = scenario.first_edge
+    lane = f"{edge}_{scenario.right_lane(scenario.edges.index(edge))}"
+    deadline = settings.flow.warm_up + settings.sumo.wait
+    while libsumo.simulation.getTime() <= deadline:
+        before = libsumo.edge.getLastStepVehicleIDs(edge)
+        libsumo.simulationStep()
+        for name in libsumo.lane.getLastStepVehicleIDs(lane):
+            if name not in before and libsumo.vehicle.getLateralLanePosition(name) == 0:
+                libsumo.vehicle.setType(name, model)
+                libsumo.vehicle.setSpeedFactor(name, 1.0)
+                libsumo.vehicle.setRoute(name, scenario.edges[scenario.edges.index(edge) :])
+                return name
+    raise InputError(f"no vehicle reached the road's start within sumo.wait = {settings.sumo.wait:g} s")
+
+
+def seat_in_scenario(settings: TripSettings) -> str:
+    """Run until the subject has departed."""
+    deadline = libsumo.simulation.getTime() + settings.sumo.wait
+    # A scenario that starts from a saved state has vehicles on the road already.
+    seen = list(libsumo.vehicle.getIDList())
+    departed = tuple(seen)
+    while settings.subject not in departed:
+        enough_to_name = not settings.subject and seen
+        if enough_to_name or libsumo.simulation.getTime() > deadline or not libsumo.simulation.getMinExpectedNumber():
+            raise InputError(_who_is_there(settings, seen))
+        libsumo.simulationStep()
+        departed = libsumo.simulation.getDepartedIDList()
+        seen += departed[: max(_MOST_NAMES - len(seen), 0)]
+    return settings.subject
+
+
+def _who_is_there(settings: TripSettings, seen: list[str]) -> str:
+    names = difflib.get_close_matches(settings.subject, seen) or seen[:3]
+    hint = f"such as {', '.join(map(repr, names))}" if names else "but none departs"
+    if not settings.subject:
+        return f"name the vehicle to plan for with --subject, {hint}"
+    late = "; sumo.wait allows more time" if libsumo.simulation.getMinExpectedNumber() else ""
+    now = libsumo.simulation.getTime()
+    return f"no vehicle {settings.subject!r} had departed by t = {now:g} s: name one, {hint}{late}"
+
+
+class Seat:
+    def __init__(self, name: str, route: Route, road: Road, planned: bool) -> None:
+        self.name, self._route, self._road = name, route, road
+        self._step = libsumo.simulation.getDeltaT()
+        option = libsumo.simulation.getOption
+        self._ballistic = option("step-method.ballistic") == "true"
+        self._changes_take_time = (
+            float(option("lanechange.duration")) > self._step or float(option("lateral-resolution")) > 0
+        )
+        self._odometer = self._odometer_at_start = libsumo.vehicle.getDistance(name)
+        self._fuel = 0.0
+        libsumo.vehicle.setLaneChangeMode(name, NO_CHECKS)
+        if planned:
+            libsumo.vehicle.setSpeedMode(name, _NO_SPEED_CHECKS)
+
+    @property
+    def fuel_per_10km(self) -> float:
+        """Grams, by SUMO's emission model."""
+        distance = self._odometer - self._odometer_at_start
+        return self._fuel / 1000 * 10_000 / distance if distance > 0 else 0.0
+
+    def steer(self, x: float, v: float, then: Vehicle, next_v: float) -> None:
+        """Set the next step, which by the plan starts at x and v, towards where the period ends."""
+        position = self._route.position(self.name)
+        if position is None:
+            return
+        sumo_x, sumo_lane = position
+        speed = next_v if self._ballistic else (v + next_v) / 2
+        libsumo.vehicle.setSpeed(self.name, max(speed + _CATCH_UP * (x - sumo_x), 0.0) if speed > 0 else 0.0)
+        if (change := self._wanted_lane(then) - sumo_lane) != 0:
+            index = libsumo.vehicle.getLaneIndex(self.name) + int(math.copysign(1, change))
+            if 0 <= index < libsumo.edge.getLaneNumber(libsumo.vehicle.getRoadID(self.name)):
+                libsumo.vehicle.changeLane(self.name, index, self._step)
+
+    def count_step(self) -> None:
+        self._fuel += libsumo.vehicle.getFuelConsumption(self.name) * self._step
+        self._odometer = libsumo.vehicle.getDistance(self.name)
+
+    def _wanted_lane(self, vehicle: Vehicle) -> int:
+        """Where changes take time, SUMO's starts with the planner's. Where they do not, it happens half way."""
+        road = self._road
+        lane = road.lane_at(vehicle.y)
+        off_centre = vehicle.y - road.centre(lane)
+        if self._changes_take_time and abs(off_centre) > _OFF_CENTRE and off_centre * vehicle.vy > 0:
+            return road.lane_at(road.centre(lane) + math.copysign(road.lane_width, off_centre))
+        return lane
