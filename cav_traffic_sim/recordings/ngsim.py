@@ -70,7 +70,7 @@ def _check_one_site(table: Table) -> None:
 
 
 def _tracks(table: Table, speed_unit: str) -> tuple[list[Track], str]:
-    """The vehicles that drive along the road, with y measured from its left edge, and a note on the speeds."""
+    """The vehicles that drive along the road, with y measured from its left edge, and a note on the reading."""
     along, across, length, width = (
         table.numbers(column) * (table.unit(column, LENGTHS) or FOOT).si
         for column in map(table.require, ("localy", "localx", "vlength", "vwidth"))
@@ -97,4 +97,4 @@ def _tracks(table: Table, speed_unit: str) -> tuple[list[Track], str]:
         raise InputError(f"{table.path}: no vehicle drives in Direction 2, the one along Local_Y")
     if all(track.t.item(-1) == 0 for track in tracks):
         raise InputError(f"{table.path}: every row has the same Global_Time; a spreadsheet may have rounded it")
-    return tracks, speeds.note
+    return tracks, speeds.note + (f"; left out {astray.sum()} row(s) of other directions" if astray.any() else "")

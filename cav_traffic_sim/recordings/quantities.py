@@ -35,6 +35,7 @@ FASTEST_WITHOUT_UNIT = 45.0
 SENSOR_NOISE = 0.5
 """How far below zero a standing vehicle's speed may read, m/s."""
 
+_DAY = 86_400.0
 _UNIX_TIME_IN = ((1e17, NANOSECOND), (1e14, MICROSECOND), (1e11, MILLISECOND))
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?Z?([-+]\d\d:\d\d)?")
@@ -52,6 +53,8 @@ def read_times(table: Table, column: Column) -> Reading:
     texts = table.texts(column)
     if ":" in texts[0]:
         values = np.array([_clock_time(table, column, row, text) for row, text in enumerate(texts)])
+        if values.max() < _DAY and np.diff(np.sort(values)).max(initial=0) > _DAY / 2:  # it runs past midnight
+            values[values < _DAY / 2] += _DAY
         unit, note = SECOND, f"{column.title} as clock time"
     else:
         values = table.numbers(column)

@@ -1,0 +1,46 @@
+import sys
+
+import numpy as np
+import pytest
+
+from cav_planner.model.errors import InputError
+
+SCENES = ("USA_US101-1_1_T-1.xml", "USA_US101-5_1_T-1.xml")
+
+
+@pytest.fixture
+def scenes(data_dir):
+    pytest.importorskip("commonroad")
+    return data_dir / "multilane"
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_straightening_keeps_everyone_on_the_road_and_at_their_speed(read, scenes, name):
+    recording = read(scenes / name)
+    text = (scenes / name).read_text()
+    assert len(recording.tracks) == text.count("<dynamicObstacle ") + text.count("<role>dynamic")
+    assert abs(recording.subject.y / recording.lane_width % 1 - 0.5) > 0.2  # near a lane's centre
+    for track in recording.tracks:
+        assert track.x[-1] - track.x[0] == pytest.approx(np.diff(track.t) @ track.v[1:], rel=0.05, abs=0.5)
+        assert -1.5 < track.y.min() / recording.lane_width <= track.y.max() / recording.lane_width < recording.lanes
+
+
+def test_the_planner_takes_an_obstacles_place(read, scenes):
+    first, *others = read(scenes / SCENES[0]).tracks
+    recording = read(scenes / SCENES[0], subject=first.name)
+    assert [track.name for track in recording.tracks] == [track.name for track in others]
+    assert (recording.subject.v, recording.subject.length) == (first.v[0], first.length)
+
+
+def test_a_file_cut_short(read, scenes, tmp_path):
+    (tmp_path / "cut.xml").write_bytes((scenes / SCENES[0]).read_bytes()[:5000])
+    with pytest.raises(InputError, match=r"cut\.xml: commonroad-io cannot read it: .*line \d+"):
+        read(tmp_path / "cut.xml")
+
+
+@pytest.mark.parametrize(("root", "message"), [("commonRoad", "pip install 'commonroad-io"), ("net", "its .sumocfg")])
+def test_without_the_extra_and_with_other_xml(read, tmp_path, monkeypatch, root, message):
+    monkeypatch.setitem(sys.modules, "commonroad.common.file_reader", None)
+    (tmp_path / "scene.xml").write_text(f"<{root}/>")
+    with pytest.raises(InputError, match=message):
+        read(tmp_path / "scene.xml")
