@@ -109,6 +109,6 @@ class Localiser:
     def _acceleration(self) -> float:
         if len(self._fixes) < 2:
             return 0.0
-        times = np.array([fix.t - self._fixes[0].t for fix in self._fixes])
+        times = np.array([fix.t - self._fixes[0].t for fix in self._fixes], dtype=float)
         times -= times.mean()
         return float(times @ [fix.forward for fix in self._fixes] / (times @ times))

@@ -44,7 +44,7 @@ class BridgeNode(Node):
         self._localiser = Localiser(settings.road, size, settings.front_offset)
         self._line_points = np.empty((0, 2))
         self._height = 0.0
-        self._is_due = False
+        self._is_due = self._is_starting = False
         self._last_cycle: float | None = None
         self._batches = itertools.count(1)
         self._odometry_at = self._feed_at = -math.inf
@@ -91,16 +91,16 @@ class BridgeNode(Node):
         self._localiser.add(fix)
         self._height, self._odometry_at = message.pose.pose.position.z, time.monotonic()
         if self._last_cycle is None or before is None or fix.t < self._last_cycle:
-            # A first cycle without objects would begin a stop, so they are given one period to come.
-            self._last_cycle, self._is_due = fix.t, self._objects.has_news(fix.t)
+            self._last_cycle, self._is_due, self._is_starting = fix.t, False, True
         elif fix.t > self._last_cycle:
             self._is_due |= is_on_schedule(fix.t, fix.t - before.t, self._last_cycle + self._settings.period)
 
     def _publish_if_due(self) -> None:
         fix = self._localiser.fix
-        if not (self._is_due and fix):
+        # A first cycle without objects would begin a stop, so they are given one period to come.
+        if not (fix and (self._is_due or (self._is_starting and self._objects.has_news(fix.t)))):
             return
-        self._last_cycle, self._is_due = fix.t, False
+        self._last_cycle, self._is_due, self._is_starting = fix.t, False, False
         try:
             ego = self._localiser.ego(self._settings.vehicle_id)
         except LostError as error:

@@ -60,7 +60,8 @@ class ObjectLists:
                 return
 
     def has_news(self, t: float) -> bool:
-        return self._source is ObjectSource.EMPTY_ROAD or any(one.t <= t + INSTANT for one in self._lists)
+        needs_none = self._source in (ObjectSource.EMPTY_ROAD, ObjectSource.V2X)
+        return needs_none or any(one.t <= t + INSTANT for one in self._lists)
 
     def take(self, t: float) -> Sighting | None:
         """The newest list measured up to t that has not been taken. Raises BadMessageError."""

@@ -37,7 +37,7 @@ def plan_at(inbox, t, batch=0):
     return inbox.take()
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(4)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(4))))
 def test_a_batch_is_ready_with_its_last_message_in_any_order(inbox, order):
     request, response = PlatoonRequest(0.6, 2, 1, 5, Ask.JOIN), PlatoonResponse(0.6, 3, 1, 6, True)
     arrivals = [

@@ -1,0 +1,247 @@
+"""The bridge and the planner together, on a vehicle's topics."""
+
+import importlib.util
+import math
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+
+from geometry_msgs.msg import Point, Pose, PoseStamped, Vector3
+from map_frame import Bend, Car
+from nav_msgs.msg import Odometry, Path
+from peers import output_of, seconds
+
+from cav_planner import msg
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.scene import Feed
+from cav_planner.model.vehicles import Vehicles
+from cav_planner.ros import encode
+from cav_planner.ros.bridge.settings import OBJECT_TYPES, ObjectSource
+from cav_planner.ros.bridge_node import BridgeNode
+from cav_planner.ros.endpoints import message_class, unpack
+from cav_planner.ros.planner_node import PlannerNode
+from cav_planner.ros.topics import (
+    AUTOWARE_TRAJECTORY,
+    CENTRE_LINE,
+    EGO_STATE,
+    ODOMETRY,
+    PATH,
+    PLANNER_STATUS,
+    TRAFFIC_FEED,
+    Topic,
+)
+from cav_tools.bags.storage import read_bag
+
+BEND = Bend()
+OBJECTS = Topic("objects", OBJECT_TYPES[ObjectSource.PERCEIVED])
+T0 = 1.7e9
+FRONT = 3.8
+
+
+def pose(place, heading=0.0):
+    return Pose(position=Point(x=float(place.real), y=float(place.imag)), orientation=encode.facing(heading))
+
+
+def odometry(t, place, heading, v, frame="map"):
+    message = Odometry(header=encode.header(t, frame))
+    message.pose.pose, message.twist.twist.linear.x = pose(place, heading), float(v)
+    return message
+
+
+def on_bend(t, s, v=15.0, **more):
+    return odometry(t, BEND.place(s), BEND.heading(s), v, **more)
+
+
+def perceived(number, place, heading, v, **size):
+    velocity = Vector3(x=v * math.cos(heading), y=v * math.sin(heading))
+    return msg.PerceivedObject(id=number, pose=pose(place, heading), velocity=velocity, **size)
+
+
+def objects(t, *listed, frame="map"):
+    return msg.PerceivedObjects(header=encode.header(t, frame), objects=list(listed))
+
+
+def line(points):
+    return Path(header=encode.header(0, "map"), poses=[PoseStamped(pose=pose(complex(*point))) for point in points])
+
+
+def places(path):
+    return np.array([complex(one.pose.position.x, one.pose.position.y) for one in path.poses])
+
+
+@pytest.fixture
+def start(peer, tmp_path):
+    def start(points=None, inputs=(OBJECTS,), planner=None, **parameters):
+        np.savetxt(tmp_path / "line.csv", BEND.points() if points is None else points, "%.3f", ",")
+        peer.start(PlannerNode, **planner or {})
+        peer.start(BridgeNode, **{"centre_line": str(tmp_path / "line.csv"), **parameters})
+        peer.listen(EGO_STATE, TRAFFIC_FEED, PATH, PLANNER_STATUS)
+        peer.connect(ODOMETRY, *inputs)
+
+    return start
+
+
+def drive(peer, car, duration, others, road=BEND):
+    """Odometry comes at 20 Hz and objects at 10 Hz, 30 ms old. Returns rows of t, s, offset and v."""
+    log = []
+    for step in range(round(duration * 20)):
+        t = T0 + step / 20
+        if step % 2 == 0:
+            peer.send(OBJECTS, objects(t - 0.03, *others(t - 0.03 - T0)))
+        peer.send(ODOMETRY, odometry(t, car.place, car.heading, car.v))
+        if step % 8 == 0:
+            path = peer.answer_to(t, PATH)
+            times, course = np.array([seconds(one) for one in path.poses]), places(path)
+            log.append((t - T0, *road.locate(car.place), car.v))
+        car.follow(t, times, course, 1 / 20)
+    return np.array(log).T
+
+
+def test_a_vehicle_that_lags_and_drifts_keeps_its_lane_through_a_bend_and_stops_behind_a_queue(peer, start):
+    start(road__speed_limit=25)
+    queue = [perceived(5, BEND.place(700.0), BEND.heading(700.0), 0.0)]
+    _, s, offset, v = drive(peer, Car(BEND.place(0.0, 0.3), BEND.bearing, 24.0), 64, lambda _: queue)
+    in_bend = (s > BEND.begins) & (s < BEND.begins + BEND.arc)
+    assert abs(offset).max() < (3.5 - 1.8) / 2
+    assert 1 < v[in_bend].max() ** 2 / BEND.radius < 2.2
+    assert 2 < 700 - 2.5 - (s[-1] + FRONT) < 60
+    assert v[-1] < 3
+
+
+def test_a_perceived_leader_is_overtaken_and_never_asked_to_platoon(peer, start):
+    wide = Bend(radius=600, begins=50, arc=900)
+    start(wide.points(), road__lanes=2)
+
+    def slow(t):
+        return [perceived(5, wide.place(120 + 10 * t), wide.heading(120 + 10 * t), 10.0)]
+
+    t, s, offset, _ = drive(peer, Car(wide.place(0.0), wide.bearing, 20.0), 20, slow, wide)
+    assert s[-1] > 120 + 10 * t[-1]
+    assert offset[abs(s - 120 - 10 * t) < 15] == pytest.approx(3.5, abs=0.85)
+    assert not any(status.requests for status in peer.heard[PLANNER_STATUS])
+
+
+def test_autowares_recorded_odometry(peer, start, data_dir):
+    bag = read_bag(data_dir / "bags/autoware_odom", lambda stream: stream.type == ODOMETRY.type)
+    recorded = [unpack(record.data, ODOMETRY) for record in bag.records]
+    driven = np.array([complex(one.pose.pose.position.x, one.pose.pose.position.y) for one in recorded])
+    start(inputs=(CENTRE_LINE,), centre_line="", objects_type="empty_road")
+    peer.send(CENTRE_LINE, line(zip(driven.real, driven.imag, strict=True)))
+    peer.settle()
+    for index, message in enumerate(recorded):
+        peer.send(ODOMETRY, message)
+        if index % 16 == 0:
+            path = places(peer.answer_to(seconds(message), PATH))
+            assert abs(path[0] - driven[index]) < 3
+            assert abs(path[:10, None] - driven).min(axis=1).max() < 0.5 or index > len(recorded) - 100
+    states = [one.vehicle for one in peer.heard[EGO_STATE]]
+    travelled = np.append(0, abs(np.diff(driven)).cumsum())
+    assert [one.x - FRONT for one in states] == pytest.approx(travelled[::16], abs=0.5)
+    assert [one.v for one in states] == pytest.approx([one.twist.twist.linear.x for one in recorded[::16]], abs=0.15)
+    assert max(abs(one.y) for one in states) < 0.25
+    assert min(piece.speed_limits[0] for piece in peer.heard[TRAFFIC_FEED][0].pieces[:-1]) < 5
+
+
+@pytest.mark.parametrize(("scene", "lanelet", "lanes"), [("1_1", 536, 6), ("5_1", 31, 5)])
+def test_us_101_published_as_objects(peer, start, data_dir, scene, lanelet, lanes):
+    reader = pytest.importorskip("commonroad.common.file_reader").CommonRoadFileReader
+    scenario, _ = reader(data_dir / f"multilane/USA_US101-{scene}_T-1.xml").open()
+    network = scenario.lanelet_network
+    from_the_left = [one.lanelet_id for one in network.lanelets]
+    lane = lanes - 1 - from_the_left.index(lanelet)
+    start(network.find_lanelet_by_id(lanelet).center_vertices, road__lanes=lanes, road__lane=lane)
+    (x, y), heading = network.find_lanelet_by_id(lanelet).center_vertices[2], -0.8 if scene == "5_1" else 0.0
+    checked = 0
+    for step in range(0, 40, 4):
+        present = {one: state for one in scenario.dynamic_obstacles if (state := one.state_at_time(step))}
+        listed = [
+            perceived(
+                one.obstacle_id, complex(*at.position), at.orientation, at.velocity, length=one.obstacle_shape.length
+            )
+            for one, at in present.items()
+        ]
+        t = T0 + step * scenario.dt
+        peer.send(OBJECTS, objects(t, *listed))
+        peer.send(ODOMETRY, odometry(t, complex(x, y), heading, 0.0))
+        assert len(peer.answer_to(t, PATH).poses) > 1
+        neighbours = peer.answer_to(t, TRAFFIC_FEED).neighbours
+        for at, seen in zip(present.values(), neighbours, strict=True):
+            (holding,) = network.find_lanelet_by_position([at.position])
+            if holding:
+                assert seen.y / 3.5 == pytest.approx(lanes - 1 - from_the_left.index(holding[0]), abs=0.7)
+                assert seen.v == pytest.approx(at.velocity, abs=0.5)
+                checked += 1
+    assert checked >= 10
+
+
+def test_objects_are_aligned_by_stamp(peer, start):
+    start()
+    for age in (0.25, 0.15, -0.05):
+        peer.send(OBJECTS, objects(T0 - age))
+    peer.send(ODOMETRY, on_bend(T0, 10.0))
+    assert peer.answer_to(T0, PLANNER_STATUS).feeds_heard == [encode.stamp(T0 - 0.15)]
+
+
+def test_when_the_objects_stop_coming_the_plan_is_a_stop(peer, start):
+    start()
+    peer.send(OBJECTS, objects(T0))
+    for step in range(7):
+        peer.send(ODOMETRY, on_bend(T0 + 0.4 * step, 10 + 6.0 * step))
+        status = peer.answer_to(T0 + 0.4 * step, PLANNER_STATUS)
+    assert "no feed for 2.4 s" in status.reason
+    assert abs(np.diff(places(peer.answer_to(T0 + 2.4, PATH)))).sum() < 100
+
+
+@pytest.mark.parametrize("topic", [ODOMETRY, OBJECTS, CENTRE_LINE], ids=lambda topic: topic.name)
+def test_a_frame_mismatch_is_refused_with_both_names(peer, start, topic):
+    start(inputs=(OBJECTS, CENTRE_LINE), centre_line="")
+    messages = {CENTRE_LINE: line(BEND.points()), OBJECTS: objects(T0), ODOMETRY: on_bend(T0, 10.0)}
+    messages[topic].header.frame_id = "base_link"
+    for where, message in messages.items():
+        peer.send(where, message)
+        peer.settle()
+    peer.diagnosis(f"{topic.name}: it is in the frame 'base_link', but map_frame is 'map'")
+    assert not peer.heard[TRAFFIC_FEED]
+
+
+def test_with_a_v2x_feed_the_bridge_supplies_only_the_state(peer, start):
+    start(inputs=(TRAFFIC_FEED,), objects_type="v2x")
+    peer.send(TRAFFIC_FEED, encode.feed(Feed(T0, Road((Piece(0.0, 1500.0, (20.0,)),)), Vehicles.of())))
+    peer.send(ODOMETRY, on_bend(T0, 10.0))
+    assert peer.answer_to(T0, PLANNER_STATUS).mode == "optimal"
+    assert peer.answer_to(T0, EGO_STATE).vehicle.platoon_enabled
+
+
+@pytest.mark.skipif(importlib.util.find_spec("derived_object_msgs") is not None, reason="the package is there")
+def test_a_missing_package_is_named(peer):
+    process = peer.spawn("cav_planner.ros.bridge_node", "objects_type:=ObjectArray")
+    assert "needs the ROS package derived_object_msgs" in output_of(process)
+    assert process.returncode == 2
+
+
+@pytest.mark.parametrize("source", [ObjectSource.TRACKED, ObjectSource.PREDICTED, ObjectSource.DERIVED])
+def test_the_other_stacks_own_messages(peer, start, source):
+    topic = OBJECTS._replace(type=OBJECT_TYPES[source])
+    for package in (topic.type.partition("/")[0], "autoware_planning_msgs"):
+        pytest.importorskip(package, reason=f"{package} has no wheel; source a workspace that has it")
+    car = message_class(topic.type.removesuffix("s").removesuffix("Array"))()
+    leader = perceived(0, BEND.place(375.0), BEND.heading(375.0), 12.0)
+    if source is ObjectSource.DERIVED:
+        car.pose, car.twist.linear, car.shape.dimensions = leader.pose, leader.velocity, [4.0, 2.0, 1.5]
+    else:
+        prefix = "initial_" if source is ObjectSource.PREDICTED else ""
+        getattr(car.kinematics, f"{prefix}pose_with_covariance").pose = leader.pose
+        getattr(car.kinematics, f"{prefix}twist_with_covariance").twist.linear.x = 12.0
+        car.shape.dimensions = Vector3(x=4.0, y=2.0, z=1.5)
+    peer.listen(AUTOWARE_TRAJECTORY)
+    start(inputs=(topic,))
+    peer.send(topic, message_class(topic.type)(header=encode.header(T0, "map"), objects=[car]))
+    peer.send(ODOMETRY, on_bend(T0, 300.0, v=12.0))
+    (seen,) = peer.answer_to(T0, TRAFFIC_FEED).neighbours
+    assert (seen.x, seen.y, seen.v, seen.vy, seen.length) == pytest.approx((377, 0, 12, 0, 4), abs=0.1)
+    first, second, *_ = peer.answer_to(T0, AUTOWARE_TRAJECTORY).points
+    assert abs(complex(first.pose.position.x, first.pose.position.y) - BEND.place(300.0)) < 0.01
+    assert (first.longitudinal_velocity_mps, first.heading_rate_rps) == pytest.approx((12, 0.1), abs=0.01)
+    assert second.time_from_start.nanosec == 10**8
