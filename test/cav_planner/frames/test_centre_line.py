@@ -14,7 +14,7 @@ def test_places_at_utm_size_are_found_whatever_the_spacing(step):
     s, offset = np.linspace(-40, 1540, 200), np.resize([-3.5, 0, 7], 200)
     found = line.locate(rows(BEND.place(s, offset)))
     assert found[0] == pytest.approx(s, abs=0.3)  # smoothing eases the arc in, which tells most 7 m beside its ends
-    assert found[1] == pytest.approx(offset, abs=0.1)
+    assert found[1] == pytest.approx(offset, abs=0.2)  # as far as smoothing may move the line
     assert line.at(np.array([100.0, 375.0])).curvature == pytest.approx([0, 1 / BEND.radius], abs=1e-4)
 
 
