@@ -29,7 +29,7 @@ def run_trip(
     """
     with Simulation(settings, traffic, census) as simulation:
         folder = prepare_folder(out, overwrite) if out else None
-        return drive(simulation, settings, Results(simulation, settings, folder, traffic is not None), watch)
+        return drive(simulation, settings, Results(simulation, settings, folder), watch)
 
 
 def drive(

@@ -176,7 +176,7 @@ def _neighbours(simulation: Simulation, ego: Vehicle, others: Vehicles) -> list[
     ids = near.id.tolist()
     measures = (values.round(1).tolist() for values in (near.x - ego.x, near.y, near.v, near.length, near.width))
     planned = (int(vehicle in simulation.totals) for vehicle in ids)
-    names = ("" for vehicle in ids)
+    names = (simulation.name_of(vehicle)[:LONGEST_NAME] for vehicle in ids)
     return [*map(Neighbour._make, zip(ids, *measures, near.platoon.tolist(), planned, names, strict=True))]
 
 

@@ -70,13 +70,11 @@ class Summary(Driving):
     settings: dict[str, Any]
 
 
-def summarise(
-    simulation: Simulation, settings: TripSettings, cycle_ms: Percentiles, late_plans: int, recorded: bool
-) -> Summary:
+def summarise(simulation: Simulation, settings: TripSettings, cycle_ms: Percentiles, late_plans: int) -> Summary:
     price = settings.value_of_time
     contacts = simulation.collisions
     # A recorded follower drives on whatever happens, so its blows are told apart from the planner's.
-    counted = [contact for contact in contacts if not (recorded and contact.from_behind)]
+    counted = [contact for contact in contacts if not (simulation.recorded and contact.from_behind)]
     followers = (vehicle for vehicle in range(2, settings.fleet + 1) if vehicle in simulation.totals)
     return {
         "format_version": FORMAT_VERSION,
@@ -86,7 +84,10 @@ def summarise(
         "collisions": len(set(map(_meeting, counted))),
         "hit_from_behind": sum(contact.from_behind for contact in contacts),
         "background_overlaps": simulation.background_overlaps,
-        "contacts": [contact._asdict() for contact in contacts[:LISTED_CONTACTS]],
+        "contacts": [
+            {**contact._asdict(), "other_name": simulation.name_of(contact.other)}
+            for contact in contacts[:LISTED_CONTACTS]
+        ],
         "cycle_ms": cycle_ms,
         "late_plans": late_plans,
         "follower": _mean_costs([simulation.follower], price),

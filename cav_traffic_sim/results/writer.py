@@ -27,12 +27,9 @@ class _Files(NamedTuple):
 class Results:
     """Call `step` in place of the simulation's own, and `finish` once, also after an interruption."""
 
-    def __init__(
-        self, simulation: Simulation, settings: TripSettings, folder: Path | None, recorded: bool = False
-    ) -> None:
-        """`folder` comes from `prepare_folder`; None writes nothing. `recorded` is for a Recording made in code."""
+    def __init__(self, simulation: Simulation, settings: TripSettings, folder: Path | None) -> None:
+        """`folder` comes from `prepare_folder`; None writes nothing."""
         self._simulation, self._settings = simulation, settings
-        self._recorded = recorded or not (settings.traffic in ("", "sumo") or settings.traffic.endswith(".sumocfg"))
         self._cycles = CycleTimes()
         self._late_plans = 0
         self._files = _Files(folder, Traces(folder, settings.fleet), Film()) if folder else None
@@ -51,7 +48,7 @@ class Results:
 
     def finish(self) -> Summary:
         cycle_ms = self._cycles.percentiles()
-        summary = summarise(self._simulation, self._settings, cycle_ms, self._late_plans, self._recorded)
+        summary = summarise(self._simulation, self._settings, cycle_ms, self._late_plans)
         if self._files:
             folder, traces, film = self._files
             traces.flush()
