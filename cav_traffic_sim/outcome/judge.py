@@ -58,6 +58,8 @@ class Judge:
         reach = (others.width + vehicle.width) / 2
         gap = ahead - others.length
         touching = (aside < reach) & (gap < 0) & (ahead > -vehicle.length)
+        if self._traffic.touching:
+            touching |= np.isin(others.id, self._traffic.touching)
         in_path = (aside < np.maximum(reach, self._traffic.road.lane_width / 2)) & (ahead > 0)
         if np.count_nonzero(touching):
             itself = others.id == vehicle.id

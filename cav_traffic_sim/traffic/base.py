@@ -58,6 +58,8 @@ class Traffic(ABC):
         self.notes: tuple[str, ...] = ()
         self.overlaps = 0
         """Contacts between two background vehicles."""
+        self.touching: list[int] = []
+        """Whom the subject touched in the last step, if the traffic has a collision check of its own."""
 
     @abstractmethod
     def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:

@@ -18,7 +18,10 @@ _OPTIONS = {
     "collision.action": "warn",
     "collision.check-junctions": "true",
     "collision.mingap-factor": "0",
+    "ignore-accidents": "false",
     "random": "false",
+    # A scenario made for TraCI would wait for a client.
+    "remote-port": "0",
     "no-step-log": "true",
     "no-warnings": "true",
     "verbose": "false",
@@ -49,6 +52,8 @@ class Engine:
         options = {**_OPTIONS, "seed": str(self._settings.seed), "error-log": str(self.folder / "errors.log")}
         arguments = ["-c", str(config), *(part for name, value in options.items() for part in (f"--{name}", value))]
         libsumo.start(["sumo", *arguments])
+        if libsumo.simulation.getOption("mesosim") == "true":
+            raise InputError("the mesoscopic model has no lanes or gaps to plan in: switch mesosim off")
         period, own = round(self._settings.planner.period * 1000), round(libsumo.simulation.getDeltaT() * 1000)
         if abs(period - self._settings.planner.period * 1000) > 1e-6:
             raise InputError("SUMO counts in milliseconds, so planner.period must be a whole number of them")

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import libsumo
@@ -58,7 +58,7 @@ class Route:
         self._check_each_edge_once()
         self.placements: dict[str, Placement] = {}
         """By SUMO's lane, with those that cross the route's junctions."""
-        self.edge_ends: dict[str, float] = {}
+        self._edge_ends: dict[str, float] = {}
         self._stretches: list[_Stretch] = []
         x, right = 0.0, 0
         for edge, next_edge in pairwise(self.edges):
@@ -70,6 +70,13 @@ class Route:
         """x and lane, if the vehicle is on the route."""
         place = self.placements.get(libsumo.vehicle.getLaneID(vehicle))
         return place and (place.start + place.scale * libsumo.vehicle.getLanePosition(vehicle), place.lane)
+
+    def parting(self, vehicle: str) -> float:
+        """Where another vehicle, now on the route, leaves it."""
+        onward = libsumo.vehicle.getRoute(vehicle)[libsumo.vehicle.getRouteIndex(vehicle) :]
+        # Inside the junction where it joins, its edge is still the ramp.
+        shared = takewhile(self._edge_ends.__contains__, onward if onward[0] in self._edge_ends else onward[1:])
+        return max((self._edge_ends[edge] for edge in shared), default=-math.inf)
 
     @property
     def end(self) -> float:
@@ -102,7 +109,7 @@ class Route:
     def _add_edge(self, edge: str, start: float, right: int) -> float:
         """`right` is the road's number for the edge's lane 0. Returns where the edge ends."""
         lanes = _lanes(edge)
-        self.edge_ends[edge] = end = start + libsumo.lane.getLength(lanes[0])
+        self._edge_ends[edge] = end = start + libsumo.lane.getLength(lanes[0])
         for index, lane in enumerate(lanes):
             self.placements[lane] = Placement(start, (end - start) / libsumo.lane.getLength(lane), right + index)
         limits = {right + index: self._limit(lane) for index, lane in enumerate(lanes) if self._may_use(lane)}
@@ -169,7 +176,7 @@ class Route:
         if position is None:
             raise self._no_highway("it starts off its own route")
         x, right = position[0], min(lane for stretch in self._stretches for lane in stretch.limits)
-        self.edge_ends = {edge: end - x for edge, end in self.edge_ends.items()}
+        self._edge_ends = {edge: end - x for edge, end in self._edge_ends.items()}
         self.placements = {
             name: Placement(place.start - x, place.scale, place.lane - right) for name, place in self.placements.items()
         }

@@ -40,6 +40,12 @@ class PaperScenario:
         self.edges = [f"main{number}" for number in range(len(self._nodes) - 1)]
         self.first_edge = self.edges[self._nodes.index(0.0)]
         """The one that begins at the road's start."""
+        self.off_ramps = {
+            f"{self.edges[number - 1]}_{self.right_lane(number - 1)}": f"off{number}"
+            for number, x in enumerate(self._nodes)
+            if x in highway.off_ramps
+        }
+        """Each ramp's edge, by the lane that leads to it."""
 
     def write(self, folder: Path) -> Path:
         """Returns the .sumocfg."""
@@ -69,7 +75,7 @@ class PaperScenario:
         for number in range(len(self.edges)):
             self._add_edge(number, edges, connections)
             self._add_ramps(number, nodes, edges, connections)
-        command = [
+        command: list[str | Path] = [
             Path(sumo.SUMO_HOME, "bin", "netconvert"),
             *("--node-files", _save(nodes, folder / "highway.nod.xml")),
             *("--edge-files", _save(edges, folder / "highway.edg.xml")),
@@ -119,7 +125,7 @@ class PaperScenario:
         routes = Element("routes")
         self._add_types(routes)
         for number, edge in enumerate(self.edges):
-            self._add_routes(routes, edge, [], number)
+            _add(routes, "route", id=edge, edges=" ".join(self.edges[number:]))
         self._add_first_vehicles(routes)
         flow = {"type": "car", "begin": 0, "end": _FOR_EVER}
         for lane, state in enumerate(highway.lanes):
@@ -129,7 +135,7 @@ class PaperScenario:
         rate = settings.flow.p_on * (1 / settings.gap.free - 1 / highway.lanes[0].headway)
         for number, x in enumerate(self._nodes):
             if x in highway.on_ramps and rate > 0:
-                self._add_routes(routes, ramp := f"on{number}", [ramp], number)
+                _add(routes, "route", id=(ramp := f"on{number}"), edges=" ".join([ramp, *self.edges[number:]]))
                 flow["begin"] = settings.flow.warm_up
                 _add(routes, "flow", id=ramp, route=ramp, period=f"exp({rate})", departSpeed="max", **flow)
         return routes
@@ -144,23 +150,13 @@ class PaperScenario:
             "minGap": settings.gap.standstill,
             "maxSpeed": 100,
         }
-        _add(routes, "vType", id="car", carFollowModel="IDM", length=CAR_LENGTH, width=CAR_WIDTH, **driver)
+        step = settings.sumo.step_length
+        reaction = max(round(settings.flow.reaction_time / step), 1) * step
+        car = {"length": CAR_LENGTH, "width": CAR_WIDTH, "actionStepLength": round(reaction, 3), **driver}
+        _add(routes, "vType", id="car", carFollowModel="IDM", **car)
         seat = {"vClass": SEAT_CLASS, "emissionClass": settings.sumo.emission_class, "speedDev": 0, **driver}
         for model in SEAT_MODELS:
             _add(routes, "vType", id=model, carFollowModel=model, length=vehicle.length, width=vehicle.width, **seat)
-
-    def _add_routes(self, routes: Element, name: str, before: list[str], first: int) -> None:
-        """Each off-ramp takes the paper's share of the right lane's flow."""
-        flows = [1 / lane.headway for lane in self.highway.lanes]
-        leaving, staying = self._settings.flow.p_off * flows[0] / sum(flows), 1.0
-        choice = _add(routes, "routeDistribution", id=name)
-        # Nobody is sent to the very next node's ramp, which may be out of reach from the left lane.
-        for number in range(first + 2, len(self.edges)):
-            if self._nodes[number] in self.highway.off_ramps:
-                edges = " ".join([*before, *self.edges[first:number], f"off{number}"])
-                _add(choice, "route", id=f"{name}-off{number}", edges=edges, probability=staying * leaving)
-                staying *= 1 - leaving
-        _add(choice, "route", id=f"{name}-end", edges=" ".join(before + self.edges[first:]), probability=staying)
 
     def _add_first_vehicles(self, routes: Element) -> None:
         random = stream(self._settings.seed, Decision.PLACEMENT)

@@ -6,8 +6,10 @@ import math
 import libsumo
 
 from cav_planner.model.errors import InputError
+from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.road import Road
 from cav_planner.model.vehicles import Vehicle
+from cav_traffic_sim.outcome.totals import Usage
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.sumo.route import Route
 from cav_traffic_sim.traffic.sumo.scenario import PaperScenario
@@ -67,7 +69,7 @@ def _who_is_there(settings: TripSettings, seen: list[str]) -> str:
 
 
 class Seat:
-    def __init__(self, name: str, route: Route, road: Road, planned: bool) -> None:
+    def __init__(self, name: str, settings: TripSettings, route: Route, road: Road, planned: bool) -> None:
         self.name, self._route, self._road = name, route, road
         self._step = libsumo.simulation.getDeltaT()
         option = libsumo.simulation.getOption
@@ -75,17 +77,19 @@ class Seat:
         self._changes_take_time = (
             float(option("lanechange.duration")) > self._step or float(option("lateral-resolution")) > 0
         )
-        self._odometer = self._odometer_at_start = libsumo.vehicle.getDistance(name)
-        self._fuel = 0.0
+        self._odometer, self._v = libsumo.vehicle.getDistance(name), libsumo.vehicle.getSpeed(name)
+        self._prices, self._grams = settings.fuel, 0.0
+        self.usage = Usage()
+        """The ride as SUMO drove it, priced by the paper's formula with no platoon discount."""
         libsumo.vehicle.setLaneChangeMode(name, NO_CHECKS)
         if planned:
             libsumo.vehicle.setSpeedMode(name, _NO_SPEED_CHECKS)
+            libsumo.vehicle.setActionStepLength(name, self._step)
 
     @property
-    def fuel_per_10km(self) -> float:
-        """Grams, by SUMO's emission model."""
-        distance = self._odometer - self._odometer_at_start
-        return self._fuel / 1000 * 10_000 / distance if distance > 0 else 0.0
+    def grams_per_10km(self) -> float:
+        """Of fuel, by SUMO's emission model."""
+        return self._grams * 10_000 / self.usage.distance if self.usage.distance > 0 else 0.0
 
     def steer(self, x: float, v: float, then: Vehicle, next_v: float) -> None:
         """Set the next step, which by the plan starts at x and v, towards where the period ends."""
@@ -101,8 +105,12 @@ class Seat:
                 libsumo.vehicle.changeLane(self.name, index, self._step)
 
     def count_step(self) -> None:
-        self._fuel += libsumo.vehicle.getFuelConsumption(self.name) * self._step
-        self._odometer = libsumo.vehicle.getDistance(self.name)
+        odometer, v = libsumo.vehicle.getDistance(self.name), libsumo.vehicle.getSpeed(self.name)
+        distance = odometer - self._odometer
+        fuel = fuel_per_metre(self._prices, (self._v + v) / 2) * distance + fuel_to_speed_up(self._prices, self._v, v)
+        self.usage.include(Usage(distance, self._step, fuel))
+        self._grams += libsumo.vehicle.getFuelConsumption(self.name) / 1000 * self._step
+        self._odometer, self._v = odometer, v
 
     def _wanted_lane(self, vehicle: Vehicle) -> int:
         """Where changes take time, SUMO's starts with the planner's. Where they do not, it happens half way."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 
 import libsumo
@@ -13,8 +12,10 @@ from cav_planner.model.platoon import Ask, PlatoonRequest
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.chance import Decision, stream
 from cav_traffic_sim.settings import TripSettings
-from cav_traffic_sim.traffic.base import FIRST_BACKGROUND, SUBJECT, Link, Traffic
+from cav_traffic_sim.traffic.base import SUBJECT, Link, Traffic
 from cav_traffic_sim.traffic.sumo.engine import SUMO_ERRORS, Engine
+from cav_traffic_sim.traffic.sumo.exits import Exits
+from cav_traffic_sim.traffic.sumo.lookout import Lookout
 from cav_traffic_sim.traffic.sumo.route import Route
 from cav_traffic_sim.traffic.sumo.scenario import PaperScenario
 from cav_traffic_sim.traffic.sumo.seat import Seat, seat_in_scenario, seat_on_paper_road
@@ -30,15 +31,10 @@ class SumoTraffic(Traffic):
         if settings.fleet > 1:
             raise InputError(f"{settings.traffic}: SUMO traffic has one planned vehicle, so fleet must be 1")
         self.planned = [SUBJECT]
-        self._ids = count(FIRST_BACKGROUND)
-        self._equipment = stream(settings.seed, Decision.EQUIPMENT)
-        self._known: dict[str, Vehicle] = {}
-        """Everyone on the route, by SUMO's name."""
-        self._names: dict[int, str] = {}
-        self._leader: tuple[str, int] | None = None
-        """The subject's platoon leader, and the lane-change mode to give back to it."""
+        self._leader, self._leaders_own_mode = "", 0
         self._contacts: set[frozenset[str]] = set()
         self._collisions = 0
+        self._exits = Exits(settings, {})
         self._engine = Engine(settings)
         with self._explained():
             if settings.traffic.lower() == "sumo":
@@ -46,48 +42,51 @@ class SumoTraffic(Traffic):
             else:
                 name, destination = self._start_scenario()
             self.road = self._route.road(destination)
-            self.notes = self._engine.notes
-            self._seat = Seat(name, self._route, self.road, planned=model is None)
-            self._observe()
-            self._publish(self._known[name]._replace(a=0.0), ())
+            self.notes += self._engine.notes
+            self.seat = Seat(name, settings, self._route, self.road, planned=model is None)
+            self._lookout = Lookout(settings, self._route, self.road.lane_width, name)
+            self._publish((), ())
 
     def close(self) -> None:
         self._engine.close()
 
     def figures(self) -> dict[str, float]:
-        return {"sumo_collisions": self._collisions, "sumo_fuel_g_per_10km": self._seat.fuel_per_10km}
+        return {"sumo_collisions": self._collisions, "sumo_fuel_g_per_10km": round(self.seat.grams_per_10km, 3)}
 
     def name_of(self, vehicle: int) -> str:
-        return self._names.get(vehicle, "")
+        return self._lookout.name_of(vehicle)
 
     def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:
         before, steps = self.vehicles.row(0), self._engine.steps_per_period
         dt, self.t = (t - self.t) / steps, t
+        touched: set[str] = set()
         with self._explained():
             self._hold_leader(links)
+            self._exits.offer(staying=(self.seat.name, self._leader))
             x, v = before.x, before.v
             for _ in range(steps):
                 if planned:
                     next_v = v + (planned[0].v - before.v) / steps
-                    self._seat.steer(x, v, planned[0], next_v)
+                    self.seat.steer(x, v, planned[0], next_v)
                     x, v = x + (v + next_v) / 2 * dt, next_v
                 libsumo.simulationStep()
-                self._count_collisions()
+                touched |= self._count_collisions()
                 if self._subject_is_gone():
+                    planned = planned or [before]
                     break
-                self._seat.count_step()
-            self._observe()
-        self._publish(planned[0] if planned else self._known.get(self._seat.name, before), links)
+                self._lookout.forget(libsumo.simulation.getStartingTeleportIDList())
+                self.seat.count_step()
+            self._publish(planned, links)
+        self.touching = self._lookout.ids_of(touched)
 
     def agree(self, request: PlatoonRequest, link: Link) -> float | None:
         """SUMO's drivers keep their own gaps, so they lead but do not follow. A platoon lasts until routes part."""
-        name = self.name_of(request.receiver)
-        if request.ask is not Ask.JOIN or not name or not self._known[name].platoon_enabled:
+        row = self.row_of(request.receiver)
+        if request.ask is not Ask.JOIN or row is None or not self.vehicles.platoon_enabled[row]:
             return None
         merge_x = max(request.merge_x, self.vehicles.x.item(0))
         random = stream(self.settings.seed, Decision.REQUEST, request.receiver, self.road.piece_index(merge_x))
-        ends = self._route.edge_ends
-        parting = max(ends.get(edge, -math.inf) for edge in libsumo.vehicle.getRoute(name))
+        parting = self._route.parting(self.name_of(request.receiver))
         split_x = self.road.piece_at(parting - 1).start if parting < self.road.destination else math.inf
         willing = random.random() < self.settings.flow.p_merge
         return split_x if willing and split_x > merge_x and split_x >= request.hold_x else None
@@ -107,6 +106,7 @@ class SumoTraffic(Traffic):
         self._engine.start(scenario.write(self._engine.folder))
         name = seat_on_paper_road(scenario, self.settings, model)
         self._route = Route(name, scenario.edges)
+        self._exits = Exits(self.settings, scenario.off_ramps)
         return name, scenario.highway.road.destination
 
     def _start_scenario(self) -> tuple[str, float]:
@@ -117,14 +117,21 @@ class SumoTraffic(Traffic):
             raise InputError("a SUMO network has its own lanes and limits: leave out lanes and speed_limit")
         self._engine.start(Path(settings.traffic))
         name = seat_in_scenario(settings)
+        if stops := libsumo.vehicle.getStops(name):
+            self.notes += (f"the planner makes no stops, so the {len(stops)} of {name!r} are left out",)
+            for _ in stops:
+                libsumo.vehicle.replaceStop(name, 0, "")
         self._route = Route(name, libsumo.vehicle.getRoute(name)[libsumo.vehicle.getRouteIndex(name) :])
         self._route.check_speed()
         # SUMO takes a vehicle off the road at its route's end, so the trip ends a step before.
-        return name, self._route.end - 1.5 * settings.planner.period * self._route.top_speed
+        destination = self._route.end - 1.5 * settings.planner.period * self._route.top_speed
+        if destination <= 0:
+            raise InputError(f"{name!r} departs {self._route.end:.0f} m before its route's end, which leaves no trip")
+        return name, destination
 
     def _subject_is_gone(self) -> bool:
         """It may arrive early, or be teleported out of a jam. Either ends the trip."""
-        name = self._seat.name
+        name = self.seat.name
         if name in libsumo.simulation.getStartingTeleportIDList():
             self.notes += (f"SUMO teleported the subject at t = {self.t:g} s, which ended the trip",)
         elif name not in libsumo.simulation.getArrivedIDList():
@@ -134,52 +141,33 @@ class SumoTraffic(Traffic):
         self.duration = self.t
         return True
 
-    def _count_collisions(self) -> None:
+    def _count_collisions(self) -> set[str]:
+        """A contact counts once, however long it lasts. Returns whom the subject touches."""
+        subject = self.seat.name
         contacts = {frozenset((one.collider, one.victim)) for one in libsumo.simulation.getCollisions()}
         for pair in contacts - self._contacts:
-            self._collisions += self._seat.name in pair
-            self.overlaps += self._seat.name not in pair
+            self._collisions += subject in pair
+            self.overlaps += subject not in pair
         self._contacts = contacts
+        return {name for pair in contacts if subject in pair for name in pair - {subject}}
 
     def _hold_leader(self, links: Sequence[Link]) -> None:
-        name = self.name_of(links[0].leader) if links else ""
-        if self._leader and self._leader[0] != name:
-            if self._leader[0] in libsumo.vehicle.getIDList():
-                libsumo.vehicle.setLaneChangeMode(*self._leader)
-            self._leader = None
-        if name and not self._leader:
-            self._leader = name, libsumo.vehicle.getLaneChangeMode(name)
-            libsumo.vehicle.setLaneChangeMode(name, _ONLY_FOR_THE_ROUTE)
+        """A platoon changes lane only where its route demands it."""
+        leader = self.name_of(links[0].leader) if links else ""
+        if leader == self._leader:
+            return
+        if self._leader in libsumo.vehicle.getIDList():
+            libsumo.vehicle.setLaneChangeMode(self._leader, self._leaders_own_mode)
+        self._leader = leader
+        if leader:
+            self._leaders_own_mode = libsumo.vehicle.getLaneChangeMode(leader)
+            libsumo.vehicle.setLaneChangeMode(leader, _ONLY_FOR_THE_ROUTE)
 
-    def _observe(self) -> None:
-        """Read everyone on the route: not those who have arrived, turned off or are being teleported."""
-        period, width, read = self.settings.planner.period, self.road.lane_width, libsumo.vehicle
-        before, self._known = self._known, {}
-        for lane, place in self._route.placements.items():
-            for name in libsumo.lane.getLastStepVehicleIDs(lane):
-                x = place.start + place.scale * read.getLanePosition(name)
-                y, v = place.lane * width + read.getLateralLanePosition(name), read.getSpeed(name)
-                last = before.get(name) or self._newcomer(name, y, v)
-                # Without a duration, a lane change is a jump, and says nothing about what comes next.
-                vy = (y - last.y) / period if abs(y - last.y) < width / 2 else 0.0
-                self._known[name] = Vehicle(
-                    last.id, x, y, v, (v - last.v) / period, vy, last.length, last.width, 0, last.platoon_enabled
-                )
-        self._names = {vehicle.id: name for name, vehicle in self._known.items()}
-
-    def _newcomer(self, name: str, y: float, v: float) -> Vehicle:
-        if name == self._seat.name:
-            number, enabled = SUBJECT, self.settings.controller.platoons
-        else:
-            number, enabled = next(self._ids), self._equipment.random() >= self.settings.flow.p_not_enabled
-        length, width = libsumo.vehicle.getLength(name), libsumo.vehicle.getWidth(name)
-        return Vehicle(number, 0.0, y, v, length=length, width=width, platoon_enabled=enabled)
-
-    def _publish(self, subject: Vehicle, links: Sequence[Link]) -> None:
+    def _publish(self, planned: Sequence[Vehicle], links: Sequence[Link]) -> None:
         """Vehicles beside the road's lanes, as on a lane that the subject may not use, show once they move over."""
-        road = self.road
-        rightmost, leftmost = -0.95 * road.lane_width, (road.lanes - 0.05) * road.lane_width
-        others = sorted(one for one in self._known.values() if one.id != SUBJECT and rightmost < one.y < leftmost)
-        self.vehicles = Vehicles.of([subject, *others])
+        seen, road = self._lookout.look(), self.road
+        on_road = (seen.y > -0.95 * road.lane_width) & (seen.y < (road.lanes - 0.05) * road.lane_width)
+        subject = Vehicles.of(planned) if planned else seen.take(seen.id == SUBJECT)
+        self.vehicles = subject.plus(seen.take(on_road & (seen.id != SUBJECT)))
         self.is_planned = self.vehicles.id == SUBJECT
         self.label_platoons(links)
