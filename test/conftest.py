@@ -74,3 +74,10 @@ def peer():
     pytest.importorskip("rclpy")
     with importlib.import_module("peers").ros_peer() as node:
         yield node
+
+
+@pytest.fixture(scope="session")
+def recorded(tmp_path_factory):
+    """A trip that was driven and recorded over DDS."""
+    pytest.importorskip("rclpy")
+    return importlib.import_module("recordings").record(tmp_path_factory.mktemp("recorded"))
