@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from cav_planner.model.config import flatten
 from cav_planner.model.errors import InputError
+from cav_planner.model.words import counted
 from cav_tools import options
 from cav_tools.batch.cluster import run_on_cluster
 from cav_tools.batch.job import Failed, Job
@@ -72,7 +73,7 @@ def shared_settings(
 def run_jobs(jobs: Sequence[Job], store: Store, arguments: argparse.Namespace) -> None:
     lacking = {job.name: job for job in jobs if not store.has(job.name)}
     done = len(jobs) - len(lacking)
-    _say(f"{len(lacking)} trips to drive into {store.folder}" + (f"; {done} are there already" if done else ""))
+    _say(f"{counted(len(lacking), 'trip')} to drive into {store.folder}" + (f", {done} there already" if done else ""))
     if not lacking:
         return
     if arguments.scheduler:

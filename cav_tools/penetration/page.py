@@ -3,6 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cav_planner.model.words import counted
 from cav_tools.batch.sheet import write_sheet
 from cav_tools.batch.store import Store
 from cav_tools.pages import provenance
@@ -39,7 +40,7 @@ def short_runs(runs: Runs) -> str:
     short = [one["duration_s"] for one in summaries if one["duration_s"] < one["settings"]["duration"] - 1]
     if not short:
         return ""
-    return f"{len(short)} run(s) ended early, as their subject arrived; --duration {min(short):.0f} makes all alike."
+    return f"{counted(len(short), 'run')} ended as the subject arrived; --duration {min(short):.0f} makes all alike."
 
 
 def effects_table(runs: Runs) -> Table:

@@ -1,5 +1,6 @@
 """study.html and trips.csv, from whatever trips a folder holds."""
 
+from cav_planner.model.words import counted
 from cav_tools.batch.sheet import write_sheet
 from cav_tools.batch.store import Store
 from cav_tools.pages import provenance
@@ -61,7 +62,7 @@ def tally(trials: Trials) -> str:
     km = sum(summary["distance_m"] for summary in summaries) / 1000
     seeds = len({summary["settings"]["seed"] for summary in summaries})
     return (
-        f"{len(summaries):,} trips on {seeds} seed(s), {km:,.0f} km,"
+        f"{counted(len(summaries), 'trip')} on {counted(seeds, 'seed')}, {km:,.0f} km,"
         f" {sum(summary['collisions'] for summary in summaries)} collisions of the subject"
         f" and {sum(summary['background_overlaps'] for summary in summaries)} overlaps among the others"
     )

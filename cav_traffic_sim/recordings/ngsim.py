@@ -10,6 +10,7 @@ from cav_planner.model.arrays import Ints
 from cav_planner.model.errors import InputError
 from cav_planner.model.table import Column, Table
 from cav_planner.model.units import FOOT, FOOT_PER_SECOND, LENGTHS, MILLISECOND
+from cav_planner.model.words import counted
 from cav_traffic_sim.recordings.quantities import read_speeds
 from cav_traffic_sim.recordings.tracks import find_subject, in_time_order, lifetime, rows_by_vehicle, start_of
 from cav_traffic_sim.settings import TripSettings
@@ -97,4 +98,6 @@ def _tracks(table: Table, speed_unit: str) -> tuple[list[Track], str]:
         raise InputError(f"{table.path}: no vehicle drives in Direction 2, the one along Local_Y")
     if all(track.t.item(-1) == 0 for track in tracks):
         raise InputError(f"{table.path}: every row has the same Global_Time; a spreadsheet may have rounded it")
-    return tracks, speeds.note + (f"; left out {astray.sum()} row(s) of other directions" if astray.any() else "")
+    return tracks, speeds.note + (
+        f"; left out {counted(astray.sum(), 'row')} of other directions" if astray.any() else ""
+    )

@@ -8,6 +8,7 @@ from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.errors import InputError
 from cav_planner.model.table import Table
 from cav_planner.model.units import SPEEDS
+from cav_planner.model.words import counted
 from cav_traffic_sim.recordings.quantities import SPEED_NAMES, TIME_NAMES, read_lengths, read_speeds, read_times
 from cav_traffic_sim.recordings.tracks import find_subject, in_time_order, lifetime, rows_by_vehicle, start_of
 from cav_traffic_sim.settings import TripSettings
@@ -56,7 +57,7 @@ def read_scene(table: Table, settings: TripSettings) -> Recording:
         raise InputError(f"{table.path}: no row is later than the subject's start; add one, or give --duration")
     # A lone row of ego's is a start, not a vehicle.
     others = tuple(track for track in tracks if track is not subject and (track.name != EGO or len(track.t) > 1))
-    note = f"{table.path.name}: a scene of {len(tracks)} vehicle(s) with {times.note} and {speeds.note}"
+    note = f"{table.path.name}: a scene of {counted(len(tracks), 'vehicle')} with {times.note} and {speeds.note}"
     return Recording(others, start, duration or None, lane_width=settings.road.lane_width, notes=(note,))
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from cav_planner.model.errors import InputError
 from cav_planner.model.table import Column, Table
 from cav_planner.model.units import KILOMETRE_PER_HOUR, METRE_PER_SECOND, Unit
+from cav_planner.model.words import counted
 from cav_traffic_sim.recordings.quantities import SPEED_NAMES, TIME_NAMES, read_speeds, read_times
 from cav_traffic_sim.recordings.tracks import in_time_order
 from cav_traffic_sim.settings import TripSettings
@@ -31,7 +32,7 @@ def read_speed_trace(table: Table, settings: TripSettings) -> Recording:
         raise InputError(f"{table.path}: a speed trace needs speeds at two times or more")
     if missing := len(table) - len(measured):
         first = table.lines[int(np.isnan(speeds.values).argmax())]
-        notes.append(f"{table.path.name}: skipped {missing} row(s) without a speed, the first on line {first}")
+        notes.append(f"{table.path.name}: skipped {counted(missing, 'row')} without a speed, the first on line {first}")
     return Recording.from_speed_trace(times.values[rows], speeds.values[rows], settings.gap, tuple(notes))
 
 

@@ -35,7 +35,7 @@ def test_the_portals_export(read, data_dir):
     recording = read(data_dir / "multilane/ngsim_portal_format.csv")
     assert all((np.diff(track.t) > 0).all() for track in recording.tracks)
     assert sum(len(track.t) for track in recording.tracks) == 399 - 10 - 126  # less the oncoming and the subject
-    assert "left out 10 row(s) of other directions" in recording.notes[0]
+    assert "left out 10 rows of other directions" in recording.notes[0]
     assert "the longest recorded; --subject picks another" in recording.notes[1]
 
 

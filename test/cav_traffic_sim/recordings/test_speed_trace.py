@@ -48,7 +48,7 @@ def test_the_subject_starts_at_the_leaders_speed_and_a_free_gap(read):
         ("time,v\n12:59:59.5,10\n13:00:01.5,20", "", "as clock time"),
         ("time,v\n23:59:59,10\n00:00:00,15\n00:00:01,20", "", "as clock time"),
         ("time,v\n2025-01-31T23:59:59Z,10\n2025-02-01 01:00:01+01:00,20", "", "as clock time"),
-        ("t,v\n0,10\n1,\n2,20", "", "skipped 1 row(s) without a speed, the first on line 3"),
+        ("t,v\n0,10\n1,\n2,20", "", "skipped 1 row without a speed, the first on line 3"),
         ("id,t,v\n1,0,10\n2,1,15\n3,2,20", "", "a speed trace"),
     ],
 )

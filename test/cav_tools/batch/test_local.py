@@ -1,0 +1,27 @@
+import multiprocessing
+from dataclasses import replace
+
+from studies import BRIEF
+
+from cav_tools.batch.job import Failed, Job
+from cav_tools.batch.local import run_locally
+
+
+def test_a_failed_trip_and_a_killed_worker_leave_the_rest_alone():
+    jobs = [
+        Job("first", BRIEF),
+        Job("endless", replace(BRIEF, duration=0.0)),
+        Job("unreadable", replace(BRIEF, traffic="missing.csv")),
+        Job("last", BRIEF),
+    ]
+    before = set(multiprocessing.active_children())
+    outcomes = run_locally(jobs, workers=1)
+    first = next(outcomes)
+    (worker,) = set(multiprocessing.active_children()) - before
+    worker.kill()
+    killed, unreadable, last = outcomes
+
+    assert killed == Failed("endless", "its worker process died with status -9")
+    assert "missing.csv: No such file" in unreadable.cause
+    assert last.summary["distance_m"] == first.summary["distance_m"] > 0
+    assert set(multiprocessing.active_children()) == before
