@@ -15,7 +15,7 @@ from cav_planner.model.fuel import beta, fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Action
-from cav_planner.planning.pace import Outlook
+from cav_planner.planning.outlook import Outlook
 from cav_planner.planning.situation import Situation
 
 CRAWL = 0.5  # m/s that even a standing queue is taken to make

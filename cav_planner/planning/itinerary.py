@@ -14,7 +14,7 @@ from cav_planner.model.trajectory import Action
 from cav_planner.planning.cost import CRAWL, Costs, Stage
 from cav_planner.planning.links import LONGEST_SPLIT, Link, Links, Offer, Phase
 from cav_planner.planning.manoeuvres import RuledOut, sequence
-from cav_planner.planning.pace import Outlook
+from cav_planner.planning.outlook import Outlook
 from cav_planner.planning.situation import Situation
 
 ACQUAINTANCE = 8.0  # s of watching a leader before its steadiness is believed

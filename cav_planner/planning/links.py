@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+from cav_planner.model.plan import Plan
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.scene import Scene
 from cav_planner.model.settings import Settings
@@ -163,6 +164,20 @@ class Links:
                 requests.append(PlatoonRequest(self._t, ego, link.partner, link.number, ask, link.merge_x, link.hold_x))
         responses, self._responses = self._responses, []
         return tuple(requests), tuple(responses)
+
+    def take_up(self, plan: Plan) -> None:
+        """Carries on the links that another planner proposed in `plan`, under their numbers."""
+        phases = {Role.MERGING: Phase.CLOSING, Role.HEAD: Phase.JOINED, Role.MEMBER: Phase.JOINED}
+        for request in plan.requests:
+            role = Role.MEMBER if request.ask is Ask.JOIN else Role.HEAD
+            held = self.by_role.get(role)
+            if request.ask is Ask.LEAVE or (held is not None and held.number == request.link):
+                continue
+            agreed = request.receiver in (plan.platoon_leader, plan.platoon_follower)
+            phase = phases.get(plan.role, Phase.AGREED) if agreed else Phase.ASKED
+            self.by_role[role] = Link(
+                request.receiver, role, request.link, True, phase, plan.t, request.merge_x, request.hold_x, since=plan.t
+            )
 
     def _open(self, offer: Offer, phase: Phase) -> Link:
         # Numbers come from the clock, so they grow across a restart; a pair's two directions never share one.

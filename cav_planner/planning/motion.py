@@ -15,7 +15,8 @@ from cav_planner.planning.corridor import corridor
 from cav_planner.planning.itinerary import Itinerary
 from cav_planner.planning.lateral import Curve, LateralPath, Shift
 from cav_planner.planning.manoeuvres import RuledOut
-from cav_planner.planning.pace import Outlook, Pacer
+from cav_planner.planning.outlook import Outlook
+from cav_planner.planning.pace import Pacer
 from cav_planner.planning.qp import Programme
 from cav_planner.planning.situation import Situation
 

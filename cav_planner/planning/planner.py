@@ -16,7 +16,7 @@ from cav_planner.planning.lateral import Curve, LateralPath, Shift
 from cav_planner.planning.links import Links, Neighbour
 from cav_planner.planning.manoeuvres import Membership
 from cav_planner.planning.motion import Optimiser
-from cav_planner.planning.pace import Outlook, Pacer
+from cav_planner.planning.outlook import Lookout, Outlook
 from cav_planner.planning.prediction import Predictor
 from cav_planner.planning.rescue import Drive, Rescue
 from cav_planner.planning.search import Candidate, Search
@@ -55,13 +55,17 @@ class Planner:
 
     def resume(self, plan: Plan) -> None:
         """Takes a plan made elsewhere, such as a recorded one, as what the vehicle is committed to."""
-        self._last = plan
+        if not self._resumed:
+            # A recording may begin inside a platoon. After that, links are this planner's own to keep or end.
+            self._links.take_up(plan)
+        self._last, self._resumed = plan, True
 
     def _forget(self) -> None:
         self._tracker = Tracker(self._settings)
-        self._lanes = Pacer(self._settings)
+        self._lookout = Lookout(self._settings)
         self._links = Links(self._settings)
         self._last: Plan | None = None
+        self._resumed = False
         self._shift: Shift | None = None
         self._changed_lane_at = -math.inf
 
@@ -86,7 +90,7 @@ class Planner:
             lanes += [other for other in (lane + 1, lane - 1) if 0 <= other < situation.road.lanes]
         if self._shift is not None:
             lanes += [other for other in {self._shift.origin, self._shift.lane} if other not in lanes]
-        return {lane: self._lanes.survey(situation, lane) for lane in lanes}
+        return {lane: self._lookout.survey(situation, lane) for lane in lanes}
 
     def _listen(self, scene: Scene, situation: Situation, outlook: Outlook) -> None:
         surroundings, ego = situation.surroundings, scene.ego

@@ -12,7 +12,7 @@ from cav_planner.planning.lateral import Shift
 from cav_planner.planning.links import Links
 from cav_planner.planning.manoeuvres import Membership, RuledOut
 from cav_planner.planning.motion import Motion, Optimiser
-from cav_planner.planning.pace import Outlook
+from cav_planner.planning.outlook import Outlook
 from cav_planner.planning.situation import Situation
 
 SWITCH_TIME = 6.0  # s that a lane change must save besides the margin in dollars, for lanes' speeds are noisy

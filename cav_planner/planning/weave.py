@@ -6,7 +6,7 @@ from cav_planner.model.trajectory import Action, Quintic, Segment, shift
 from cav_planner.planning.cost import Stage
 from cav_planner.planning.lateral import Curve, LateralPath
 
-SHORTEST = 1e-3  # s; cuts closer than this are one cut
+SHORTEST = 1e-4  # s; cuts closer than this are one cut
 
 
 def weave(t: float, duration: float, along: Curve, path: LateralPath, stages: Sequence[Stage]) -> tuple[Segment, ...]:

@@ -15,7 +15,7 @@ from cav_planner.model.vehicles import Vehicle
 from cav_planner.planning.links import Link, Links, Phase
 from cav_planner.planning.manoeuvres import SEQUENCES, Membership, sequence
 from cav_planner.planning.motion import Optimiser
-from cav_planner.planning.pace import Pacer
+from cav_planner.planning.outlook import Lookout
 from cav_planner.planning.search import Search
 from cav_planner.planning.weave import weave
 
@@ -48,7 +48,7 @@ def test_sequence(lane, membership, target_lane, in_platoon):
     if membership is not Membership.FREE:
         phase = Phase.JOINED if membership is Membership.ACTIVE else Phase.OPENING
         links.by_role[Role.MEMBER] = Link(10 + lane, Role.MEMBER, 2, True, phase, 0.0, -1e3, -1e3, gap=gap)
-    outlooks = {l: Pacer(settings).survey(situation, l) for l in (lane, 1 - lane)}
+    outlooks = {l: Lookout(settings).survey(situation, l) for l in (lane, 1 - lane)}
     for outlook in outlooks.values():
         outlook.watched = 60.0
 

@@ -36,5 +36,19 @@ def test_bounds_of_the_wrong_size_are_an_error():
 
 
 def test_running_out_of_iterations_is_no_solution(monkeypatch):
-    monkeypatch.setattr(solver, "MAX_ITERATIONS", 3)
+    for attempt in (solver.SUPPLE, solver.STIFF):
+        monkeypatch.setitem(attempt, "max_iter", 2)
     assert Projector(ROWS).project(LOWER, UPPER) is None
+
+
+def test_remembered_refutations_change_no_answer():
+    random = np.random.default_rng(0)
+    rows = random.normal(size=(12, 4))
+    experienced, solvable = Projector(rows), []
+    for _ in range(150):
+        lower = random.normal(-1.0, 0.8, size=12)
+        upper = lower + random.uniform(1.5, 4.0, size=12)
+        step, fresh = experienced.project(lower, upper), Projector(rows).project(lower, upper)
+        assert np.array_equal(step, fresh)
+        solvable.append(step is not None)
+    assert 20 < sum(solvable) < 130

@@ -1,0 +1,26 @@
+"""The planner's public names. They are not in the package's root, so that importing a message loads no solver."""
+
+from cav_planner.model.errors import InputError
+from cav_planner.model.plan import Mode, Plan
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.scene import Feed, Scene
+from cav_planner.model.settings import Controller, Settings
+from cav_planner.model.trajectory import Trajectory
+from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_planner.planning.planner import Planner
+
+__all__ = [
+    "Controller",
+    "Feed",
+    "InputError",
+    "Mode",
+    "Piece",
+    "Plan",
+    "Planner",
+    "Road",
+    "Scene",
+    "Settings",
+    "Trajectory",
+    "Vehicle",
+    "Vehicles",
+]

@@ -1,0 +1,27 @@
+"""The public API, as the manual shows it."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import cav_planner.api
+import cav_tools.api
+
+MANUAL = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+ONE_CYCLE, A_TRIP = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+
+
+def test_the_cycle_in_the_manual_overtakes(capsys):
+    exec(ONE_CYCLE, {})
+    assert capsys.readouterr().out.startswith("optimal to lane 1\nState(x=114.")
+
+
+def test_the_trips_in_the_manual_have_a_cost(capsys):
+    exec(A_TRIP, {})
+    assert re.fullmatch(r"CF 0\.\d+\nOC 0\.\d+\n", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("module", [cav_planner.api, cav_tools.api])
+def test_the_manual_names_all_that_is_public(module):
+    assert not [name for name in module.__all__ if not re.search(rf"\| .*`{name}[`(]", MANUAL)]
