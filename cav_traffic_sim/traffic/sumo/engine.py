@@ -1,8 +1,11 @@
 """Starts, steps and stops SUMO, of which libsumo runs one in a process."""
 
+import os
 import re
 import threading
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -31,6 +34,7 @@ _OPTIONS = {
     "xml-validation.net": "never",
     "xml-validation.routes": "never",
 }
+_STDERR = 2
 _in_use = threading.Lock()
 
 
@@ -44,14 +48,16 @@ class Engine:
         temporary = TemporaryDirectory(prefix="cav_planner_sumo_")
         self.close = weakref.finalize(self, _shut_down, temporary)
         self.folder = Path(temporary.name)
+        self._log = self.folder / "errors.log"
         self.steps_per_period = 1
         self.notes: tuple[str, ...] = ()
 
     def start(self, config: Path) -> None:
         """Load a scenario, with a step that divides the planner's period."""
-        options = {**_OPTIONS, "seed": str(self._settings.seed), "error-log": str(self.folder / "errors.log")}
+        options = {**_OPTIONS, "seed": str(self._settings.seed)}
         arguments = ["-c", str(config), *(part for name, value in options.items() for part in (f"--{name}", value))]
-        libsumo.start(["sumo", *arguments])
+        with _errors_into(self._log):
+            libsumo.start(["sumo", *arguments])
         if libsumo.simulation.getOption("mesosim") == "true":
             raise InputError("the mesoscopic model has no lanes or gaps to plan in: switch mesosim off")
         period, own = round(self._settings.planner.period * 1000), round(libsumo.simulation.getDeltaT() * 1000)
@@ -60,14 +66,28 @@ class Engine:
         step = max(step for step in range(1, own + 1) if period % step == 0)
         self.steps_per_period = period // step
         if step != own:
-            libsumo.simulation.load([*arguments, "--step-length", str(step / 1000)])
+            with _errors_into(self._log):
+                libsumo.simulation.load([*arguments, "--step-length", str(step / 1000)])
             self.notes = (f"SUMO steps by {step / 1000:g} s instead of {own / 1000:g} s, to fit the planner's period",)
 
     def explain(self, error: Exception) -> str:
-        """SUMO often raises a bare 'Process Error' and writes the cause to its log."""
-        log = self.folder / "errors.log"
-        logged = log.read_text(errors="replace") if log.exists() else ""
+        """SUMO often raises a bare 'Process Error' and prints the cause."""
+        logged = self._log.read_text(errors="replace") if self._log.exists() else ""
         return " ".join(re.sub(r"^Error: ", "", logged.strip() or str(error), flags=re.MULTILINE).split())
+
+
+@contextmanager
+def _errors_into(log: Path) -> Iterator[None]:
+    """SUMO's own --error-log opens too late to catch a fault in the options."""
+    kept = os.dup(_STDERR)
+    try:
+        with log.open("wb") as file:
+            os.dup2(file.fileno(), _STDERR)
+            yield
+        log.unlink()
+    finally:
+        os.dup2(kept, _STDERR)
+        os.close(kept)
 
 
 def _shut_down(temporary: "TemporaryDirectory[str]") -> None:

@@ -1,0 +1,158 @@
+"""The subject among SUMO's vehicles."""
+
+import numpy as np
+import pytest
+from closed_loop import drive, trip_settings
+from command_line import refusal, succeeds, summary_in
+
+from cav_planner.model.errors import InputError
+from cav_planner.planning.planner import Planner
+from cav_traffic_sim.simulation import Simulation
+
+libsumo = pytest.importorskip("libsumo")
+from scripted import cruise  # noqa: E402
+from sumo_networks import RUSH, scenario, vehicle  # noqa: E402
+
+PARKED = '<stop lane="{}" endPos="{}" duration="1000"/>'
+
+
+def opened(config, **values):
+    return Simulation(trip_settings(**{"traffic": config, "subject": "ego", **values}))
+
+
+def steps(simulation, planner=cruise):
+    while not simulation.done:
+        simulation.step([planner(simulation.scenes[0])])
+        yield simulation.vehicles
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"step_length": 0.25, "step_method__ballistic": "true", "lanechange__duration": 3},
+        {"step_length": 0.2, "lateral_resolution": 0.8},
+    ],
+    ids=["defaults", "continuous lane changes", "sublanes"],
+)
+def test_the_planner_leaves_a_lane_that_ends_and_gets_through_rush_hour(tmp_path, motorway, options):
+    config = scenario(tmp_path, motorway, RUSH, vehicle(depart=60, departLane=0), **options)
+    with opened(config) as simulation:
+        planner, road = Planner(simulation.settings), simulation.road
+        for everyone in steps(simulation, planner.step):
+            if not simulation.done:
+                assert libsumo.vehicle.getDistance("ego") == pytest.approx(everyone.x[0], abs=0.6)
+            assert road.speed_limit(everyone.x[0], road.lane_at(everyone.y[0])) > 0
+        assert simulation.subject.distance > 2000
+        assert simulation.subject.lane_changes > 0
+        assert simulation.figures["sumo_collisions"] == len(simulation.collisions) == 0
+
+
+def test_a_truck_moves_evenly_through_junctions_and_shifting_lanes_until_it_arrives(tmp_path, motorway):
+    truck = vehicle("lorry", type="truck", departLane=2, departPos=200, departSpeed=18, speedFactor=0.6)
+    with opened(scenario(tmp_path, motorway, truck, vehicle(departSpeed=12), step_length=0.4)) as simulation:
+        libsumo.vehicle.setLaneChangeMode("lorry", 0)
+        seen = [everyone.rows()[1:] for everyone in steps(simulation)]
+    rows = [others[0] for others in seen if others]
+    assert not seen[-1]
+    assert rows[-1].x > 2050
+    assert {(row.id, row.y, row.length, row.width) for row in rows} == {(rows[0].id, 6.4, 16.5, 2.55)}
+    assert np.diff([row.x for row in rows]) == pytest.approx([0.4 * row.v for row in rows[1:]], abs=0.05)
+
+
+def test_a_vehicle_from_the_ramp_appears_on_the_acceleration_lane(tmp_path, motorway):
+    joiner = vehicle("joiner", route="joining", departLane=0)
+    with opened(scenario(tmp_path, motorway, vehicle(), joiner, lanechange__duration=3), duration=20) as simulation:
+        first = next(everyone.row(1) for everyone in steps(simulation) if len(everyone) > 1)
+        assert simulation.name_of(first.id) == "joiner"
+    assert first.y < 0.5
+    assert 800 < first.x < 920
+
+
+def test_sumo_does_not_brake_for_the_subject_and_counts_its_collision(tmp_path, motorway):
+    parked = vehicle("parked", PARKED.format("wide_1", 300), departPos=300, departSpeed=0)
+    with opened(scenario(tmp_path, motorway, parked, vehicle()), duration=20) as simulation:
+        for _ in steps(simulation):
+            assert libsumo.vehicle.getSpeed("ego") == pytest.approx(20)
+        assert simulation.figures["sumo_collisions"] == 1
+        assert [simulation.name_of(collision.other) for collision in simulation.collisions] == ["parked"]
+
+
+def test_a_teleported_vehicle_comes_back_as_another(tmp_path, motorway):
+    wall = [
+        vehicle(f"wall{lane}", PARKED.format(f"works_{lane}", 100), route="rest", departLane=lane, departSpeed=0)
+        for lane in (0, 1)
+    ]
+    stuck = vehicle("stuck", route="rest", departLane=0, departSpeed=0)
+    rest = '<route id="rest" edges="works last"/>'
+    config = scenario(tmp_path, motorway, rest, vehicle(departSpeed=5), *wall, stuck, time_to_teleport=5)
+    with opened(config, duration=70) as simulation:
+        rows = [row for now in steps(simulation) for row in now.rows() if simulation.name_of(row.id) == "stuck"]
+    before, after = ([row.x for row in rows if row.id == number] for number in sorted({row.id for row in rows}))
+    assert max(before) < 1300 < 1680 < min(after)
+
+
+def test_the_subjects_teleport_ends_the_trip_with_a_note(tmp_path, motorway):
+    config = scenario(tmp_path, motorway, vehicle(departSpeed=0), time_to_teleport=5)
+    with opened(config) as simulation:
+        assert len(list(steps(simulation))) < 20
+        assert "SUMO teleported the subject" in simulation.notes[-1]
+
+
+def test_a_step_that_does_not_divide_the_period_is_shortened_and_said(tmp_path, motorway):
+    with opened(scenario(tmp_path, motorway, vehicle(), step_length=0.5)) as simulation:
+        assert simulation.notes == ("SUMO steps by 0.4 s instead of 0.5 s, to fit the planner's period",)
+        start = libsumo.simulation.getTime()
+        simulation.step([None])
+        assert libsumo.simulation.getTime() - start == pytest.approx(0.4)
+
+
+def test_the_seed_decides_a_scenario_even_if_it_asks_for_chance(tmp_path, motorway):
+    config = scenario(tmp_path, motorway, RUSH, vehicle(depart=30), random="true")
+    gaps = [drive(traffic=config, subject="ego", duration=4, seed=seed).scenes[-1].feeds[0].vehicles.rows()
+            for seed in (1, 1, 2)]  # fmt: skip
+    assert gaps[0] == gaps[1] != gaps[2]
+
+
+def test_the_command_reports_sumos_figures(tmp_path, motorway):
+    config = scenario(tmp_path, motorway, vehicle())
+    succeeds("trip", "--traffic", config, "--subject", "ego", "--duration", 10, "--out", tmp_path / "out")
+    figures = summary_in(tmp_path / "out")["traffic"]
+    assert figures["sumo_collisions"] == 0
+    assert 300 < figures["sumo_fuel_g_per_10km"] < 3000
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ((), "name the vehicle to plan for with --subject, such as 'ego'"),
+        (("--subject", "Ego"), "no vehicle 'Ego' had departed"),
+        (("--subject", "ego", "--fleet", 2), "fleet must be 1"),
+        (("--subject", "ego", "--lanes", 2), "has its own lanes and limits"),
+    ],
+)
+def test_options_that_do_not_fit_the_scenario_are_refused(tmp_path, motorway, words, message):
+    assert message in refusal("trip", "--traffic", scenario(tmp_path, motorway, vehicle()), *words)
+
+
+@pytest.mark.parametrize(
+    ("demand", "options", "message"),
+    [
+        ("", {"net_file": "lost.net.xml"}, "lost.net.xml"),
+        ("", {"mesosim": "true"}, "switch mesosim off"),
+        ("", {"step_lenght": 1}, "step-lenght"),
+        (vehicle("stray", route="nowhere"), {}, "'nowhere'"),
+        ("<vehicle", {}, "demand.rou.xml"),
+    ],
+)
+def test_a_broken_scenario_is_named_with_the_cause_and_sumo_is_free_again(tmp_path, motorway, demand, options, message):
+    config = scenario(tmp_path, motorway, demand, vehicle(), **options)
+    with pytest.raises(InputError, match=rf"my\.sumocfg: .*{message}"):
+        opened(config)
+    opened(scenario(tmp_path, motorway, vehicle())).close()
+
+
+def test_a_second_trip_at_once_is_refused(tmp_path, motorway):
+    config = scenario(tmp_path, motorway, vehicle())
+    with opened(config), pytest.raises(InputError, match="one trip at a time"):
+        opened(config)
