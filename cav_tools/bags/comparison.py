@@ -12,8 +12,12 @@ from cav_planner.planning.planner import Planner
 from cav_tools.bags.cycles import RecordedCycle
 
 SAMPLES = 101
+TOLERANCE = 1e-6
+"""Metres. Another processor or numpy can round differently."""
+TOLERANCE_MID_TRIP = 0.01
+"""Metres. The solver's warm starts and the filter of positions only converge to the recorded planner's."""
 CATCHING_UP = 25
-"""Cycles in which a planner that has missed some regains what the recorded one remembered of them."""
+"""Cycles in which a planner that has missed some regains its tracks of the neighbours and its platoon links."""
 
 
 class Difference(NamedTuple):
@@ -26,10 +30,17 @@ class Difference(NamedTuple):
     decisions: tuple[str, ...]
     catching_up: bool
     """Whether the cycles just before are not in the bag."""
+    has_history: bool
+    """Whether every cycle since the recorded planner's start is in the bag."""
 
     @property
     def distance(self) -> float:
         return max(self.along, self.across)
+
+    def agrees(self, tolerance: float | None) -> bool:
+        if tolerance is None:
+            tolerance = TOLERANCE if self.has_history else TOLERANCE_MID_TRIP
+        return self.distance <= tolerance and not self.decisions
 
     def __str__(self) -> str:
         motion = f"{self.along:.3g} m along, {self.across:.3g} m across, {self.speed:.3g} m/s"
@@ -42,20 +53,22 @@ def compare(cycles: Sequence[RecordedCycle], settings_at: Callable[[int], Settin
     The vehicle drove the recorded plans, so each cycle starts from those. Else one difference would spoil all after it.
     """
     allowance = min(CATCHING_UP, len(cycles) // 2)
-    planner, before, to_catch_up = None, None, 0
+    planner, before, to_catch_up, has_history = None, None, 0, False
     for cycle in cycles:
         is_first = cycle.number == 0 if cycle.number is not None else cycle.scene.t == 0
         if planner is None or before is None or is_first or cycle.scene.t < before.scene.t:
-            planner, to_catch_up = Planner(settings_at(cycle.position)), 0 if is_first else allowance
+            planner = Planner(settings_at(cycle.position))
+            to_catch_up, has_history = 0 if is_first else allowance, is_first
         else:
             if before.plan:
                 planner.resume(before.plan)
             if cycle.number is not None and cycle.number - 1 != before.number:
-                to_catch_up = allowance
+                to_catch_up, has_history = allowance, False
         plan = planner.step(cycle.scene)
         if cycle.plan:
             decisions = _decisions(cycle.plan, plan) if cycle.number is not None else ()
-            yield Difference(plan.t, *_apart(cycle.plan.trajectory, plan.trajectory), decisions, to_catch_up > 0)
+            apart = _apart(cycle.plan.trajectory, plan.trajectory)
+            yield Difference(plan.t, *apart, decisions, to_catch_up > 0, has_history)
         before, to_catch_up = cycle, to_catch_up - 1
 
 

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 
 from cav_planner.model.config import flatten, override
@@ -10,7 +11,7 @@ from cav_planner.model.errors import InputError
 from cav_planner.model.settings import Settings
 from cav_planner.ros.decode import BadMessageError
 from cav_tools import options
-from cav_tools.bags.comparison import Difference, compare
+from cav_tools.bags.comparison import TOLERANCE, TOLERANCE_MID_TRIP, Difference, compare
 from cav_tools.bags.cycles import recorded_cycles
 from cav_tools.bags.drives import Drive, read_drives
 from cav_tools.exits import Exit
@@ -21,13 +22,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bag", type=Path, metavar="BAG", help="a rosbag2 folder, or one .mcap or .db3 file")
     parser.add_argument("--namespace", default="", metavar="NAME", help="only this vehicle (default: all)")
     parser.add_argument(
-        "--tolerance", type=float, default=1e-6, metavar="METRES", help="plans this close agree (default 1e-6)"
+        "--tolerance",
+        type=float,
+        metavar="METRES",
+        help=f"plans this close agree (default {TOLERANCE:g}, or {TOLERANCE_MID_TRIP:g} in a bag begun mid-trip)",
     )
     options.add_settings_options(parser, ("controller", "value_of_time"))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not arguments.tolerance >= 0:
+    if not (arguments.tolerance or 0) >= 0:
         raise InputError(f"--tolerance: expected 0 or more metres, got {arguments.tolerance}")
     options.settings_from(arguments, TripSettings())  # refuse a bad setting before the wait for the bag
     drives, notes = read_drives(arguments.bag, arguments.namespace)
@@ -45,19 +49,26 @@ def _replay(drive: Drive, arguments: argparse.Namespace) -> bool:
         return options.settings_from(arguments, recorded(position))
 
     try:
-        differences = list(compare(recorded_cycles(drive, recorded().planner.period), settings_at))
+        cycles = recorded_cycles(drive, recorded().planner.period)
     except BadMessageError as error:
         raise InputError(f"{arguments.bag}: a plan recorded in {drive.namespace} is damaged: {error}") from error
+    differences = list(compare(cycles, settings_at))
     if not differences:
         raise InputError(f"{arguments.bag}: no trajectory was recorded with its inputs in {drive.namespace}")
     print(f"{drive.namespace}: {len(differences)} plans, from t = {differences[0].t:.3f} to {differences[-1].t:.3f} s")
     if not drive.settings:
         print("  the bag has no planner_settings, so the defaults are used")
     _print_changes(recorded(), settings_at())
-    judged = [one for one in differences if not one.catching_up] or differences
-    if left_out := len(differences) - len(judged):
-        print(f"  the recording begins mid-trip or has gaps, so {left_out} plans only let the planner catch up")
-    return _judge(judged, arguments.tolerance)
+    if all(one.has_history for one in differences):
+        return _judge(differences, arguments.tolerance)
+
+    print("  the recording begins mid-trip or has gaps, so even an unchanged planner may differ: it remembers traffic")
+    fair = [not one.catching_up for one in differences]
+    print(f"  {fair.count(False)} plans only let the planner catch up")
+    if settings_at() != recorded():
+        fair = [not one.catching_up and one.agrees(arguments.tolerance) for one in compare(cycles, recorded)]
+        print(f"  the recorded settings reproduce {fair.count(True)} of the others, and only those are judged")
+    return _judge(list(compress(differences, fair)) or differences, arguments.tolerance)
 
 
 def _print_changes(recorded: Settings, used: Settings) -> None:
@@ -68,8 +79,8 @@ def _print_changes(recorded: Settings, used: Settings) -> None:
             print(f"  {name} was {old[name]}, is {new[name]}{effect}")
 
 
-def _judge(differences: Sequence[Difference], tolerance: float) -> bool:
-    differing = [one for one in differences if one.distance > tolerance or one.decisions]
+def _judge(differences: Sequence[Difference], tolerance: float | None) -> bool:
+    differing = [one for one in differences if not one.agrees(tolerance)]
     largest = max(differences, key=lambda one: one.distance)
     if not differing:
         print(

@@ -79,18 +79,19 @@ def test_four_planner_nodes_form_hold_and_leave_a_platoon(tmp_path):
 
 def test_when_a_node_is_killed_its_vehicle_stops_and_the_others_carry_on(tmp_path):
     leader, out = tmp_path / "leader.csv", tmp_path / "out"
-    leader.write_text("t,v\n0,20\n90,20\n")
-    with highway("--traffic", leader, "--lanes", 2, "--fleet", 4, "--out", out) as run:
+    leader.write_text("t,v\n0,20\n1000,20\n")
+    with highway("--traffic", leader, "--fleet", 4, "--out", out) as run:
         wait_for(lambda: has_driven(out), run)
-        planners_of(run)[1].kill()
-        said = end_of(run)
-    assert run.returncode == 0, said
-    assert "The planner of vehicle 2 does not answer" in said
-    ahead, killed, *behind = (rows_of(out / trace)[-1] for trace in TRACES)
-    assert (float(killed["v"]), killed["platoon"], float(killed["y"])) == (0, "free", 0)
-    for last in (ahead, *behind):
-        assert float(last["v"]) > 10
-        assert float(last["x"]) > float(killed["x"])
+        planners_of(run)[2].kill()
+        wait_for(lambda: any(row["v"] == "0.0000" for row in rows_of(out / "trace_3.csv")), run)
+        run.terminate()
+        assert "The planner of vehicle 3 does not answer" in end_of(run)
+    assert summary_in(out)["collisions"] == 0
+    *ahead, killed, behind = (rows_of(out / trace) for trace in TRACES)
+    assert (float(killed[-1]["v"]), killed[-1]["platoon"], float(killed[-1]["y"])) == (0, "free", 0)
+    assert min(float(row["a"]) for row in killed) >= -2
+    assert all(float(rows[-1]["v"]) > 15 and rows[-1]["mode"] == "optimal" for rows in ahead)
+    assert (behind[-1]["platoon"] != "member", behind[-1]["mode"]) == (True, "optimal")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -76,8 +76,11 @@ def test_a_namespace_and_a_remapped_topic(start, tmp_path):
 
 def test_a_recording_begun_in_a_platoon(messages, tmp_path):
     later = [one for one in messages if one.t > 10 or one.topic == "/planner_settings"]
-    ran = succeeds("replay", write_bag(tmp_path / "bag", later))
-    assert "begins mid-trip" in ran.out
+    bag = write_bag(tmp_path / "bag", later)
+    assert "begins mid-trip" in succeeds("replay", bag).out
+    changed = cav_planner("replay", bag, "--set", "gap.platoon=1.5")
+    assert changed.status == 1
+    assert "the recorded settings reproduce 49 of the others" in changed.out
 
 
 def test_inputs_and_trajectories_are_enough(start, tmp_path):
