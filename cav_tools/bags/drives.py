@@ -111,7 +111,7 @@ def _unpack(bag: Bag, namespace: str, streams: dict[Stream, Topic]) -> Drive:
             except (BadMessageError, SerdeError, UnicodeDecodeError) as error:
                 dropped.append(f"{stream.topic}: {error}")
     if not drive.egos:
-        raise InputError(f"{bag.path}: no state of the vehicle can be used; {dropped[0]}")
+        raise InputError(f"{bag.path}: no state of the vehicle can be used; {next(iter(dropped), 'all are empty')}")
     if dropped:
         bag.notes.append(f"Left out {len(dropped)} bad messages, the first on {dropped[0]}")
     return drive

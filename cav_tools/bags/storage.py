@@ -8,14 +8,14 @@ import sqlite3
 import struct
 from collections import Counter
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import zstandard
-from mcap.exceptions import InvalidMagic, McapError
+from mcap.exceptions import McapError
 from mcap.records import Channel, Message, Schema
 from mcap.stream_reader import StreamReader
 
@@ -25,6 +25,8 @@ LARGEST_SELECTION = 4 * 2**30
 """Bytes of wanted messages, which are held in memory. An hour's drive has about 100 MB."""
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 STORAGE_FILE = re.compile(r".*\.(mcap|db3)(\.zstd?)?", re.IGNORECASE)
+DAMAGE = (McapError, sqlite3.Error, struct.error, zstandard.ZstdError, ValueError, KeyError, OverflowError, MemoryError)
+"""What the readers raise when the bytes are wrong."""
 
 
 class Stream(NamedTuple):
@@ -51,9 +53,14 @@ class Bag:
         lines = [f"  {topic}  {kind}  {count} messages" for (topic, kind), count in sorted(self.counts.items())]
         return "\n".join(lines) or "  no topics at all"
 
-    def add(self, stream: Stream, data: bytes) -> None:
+    def add(self, stream: Stream, data: bytes | None) -> None:
+        """Without `data`, the message is only counted."""
+        self.counts[stream] += 1
+        if data is None:
+            return
         if data.startswith(ZSTD_MAGIC):  # `--compression-mode message`; CDR starts with a zero
-            data = zstandard.ZstdDecompressor().decompressobj().decompress(data)
+            with suppress(zstandard.ZstdError):  # left packed, it is one bad message
+                data = zstandard.ZstdDecompressor().decompressobj().decompress(data)
         self.size += len(data)
         if self.size > LARGEST_SELECTION:
             raise InputError(f"{self.path}: the planner's topics exceed {LARGEST_SELECTION >> 30} GB; split the bag")
@@ -67,10 +74,17 @@ def read_bag(path: Path, wanted: Callable[[Stream], bool]) -> Bag:
         if file.stat().st_size == 0:
             bag.notes.append(f"{file} is empty")
             continue
+        before = bag.counts.total()
         try:
             _read_file(bag, file, wanted)
-        except (InvalidMagic, sqlite3.Error, zstandard.ZstdError) as error:
-            raise InputError(f"{file}: damaged, or not a rosbag2 storage file: {error}") from error
+        except InputError:
+            raise
+        except DAMAGE:
+            has_begun = bag.counts.total() > before
+            damage = "; it was read up to there" if has_begun else ", or not a rosbag2 storage file"
+            bag.notes.append(f"{file} is cut short or damaged{damage}")
+    if bag.notes and not bag.counts:
+        raise InputError("\n".join(bag.notes))
     return bag
 
 
@@ -95,51 +109,42 @@ def _split_order(file: Path) -> list[str]:
 
 
 def _read_file(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None:
+    read = _read_sqlite if ".db3" in file.name.lower()[-9:] else _read_mcap
+    if not file.suffix.lower().startswith(".zst"):
+        read(bag, file, wanted)
+        return
     with TemporaryDirectory() as scratch:
-        plain = file
-        if file.suffix.lower().startswith(".zst"):
-            plain = Path(scratch, file.stem)
-            with file.open("rb") as packed, plain.open("wb") as unpacked:
-                zstandard.ZstdDecompressor().copy_stream(packed, unpacked)
-        if plain.suffix.lower() == ".db3":
-            _read_sqlite(bag, plain, wanted)
-        elif not _read_mcap(bag, plain, wanted):
-            bag.notes.append(f"{file} is cut short or damaged; it was read up to there")
+        plain = Path(scratch, file.stem)
+        with file.open("rb") as packed, plain.open("wb") as unpacked, suppress(zstandard.ZstdError):
+            zstandard.ZstdDecompressor().copy_stream(packed, unpacked)  # what precedes any damage is still of use
+        read(bag, plain, wanted)
 
 
-def _read_mcap(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> bool:
-    """Reads from the front, since the index at the end is the first thing lost. Returns whether the file is whole."""
+def _read_mcap(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None:
+    """Reads from the front, since the index at the end is the first thing lost."""
     types: dict[int, str] = {}
     streams: dict[int, Stream] = {}
     with file.open("rb") as source:
-        try:
-            for record in StreamReader(source, validate_crcs=True, record_size_limit=file.stat().st_size).records:
-                if isinstance(record, Schema):
-                    types[record.id] = record.name
-                elif isinstance(record, Channel):
-                    streams[record.id] = Stream(record.topic, types.get(record.schema_id, "unknown"))
-                    bag.counts[streams[record.id]] += 0
-                elif isinstance(record, Message):
-                    stream = streams[record.channel_id]
-                    bag.counts[stream] += 1
-                    if wanted(stream):
-                        bag.add(stream, record.data)
-        except (InputError, InvalidMagic):
-            raise
-        except (McapError, struct.error, zstandard.ZstdError, ValueError, KeyError, OverflowError, MemoryError):
-            return False
-    return True
+        for record in StreamReader(source, validate_crcs=True, record_size_limit=file.stat().st_size).records:
+            if isinstance(record, Schema):
+                types[record.id] = record.name
+            elif isinstance(record, Channel):
+                streams[record.id] = Stream(record.topic, types.get(record.schema_id, "unknown"))
+                bag.counts[streams[record.id]] += 0
+            elif isinstance(record, Message):
+                stream = streams[record.channel_id]
+                bag.add(stream, record.data if wanted(stream) else None)
 
 
 def _read_sqlite(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None:
     # Only `immutable` works in a read-only folder, but it ignores the journal that a killed recorder leaves.
     access = "mode=ro" if file.with_name(f"{file.name}-wal").exists() else "immutable=1"
     with closing(sqlite3.connect(f"{file.resolve().as_uri()}?{access}", uri=True)) as database:
-        streams = {key: Stream(name, kind) for key, name, kind in database.execute("SELECT id, name, type FROM topics")}
-        counts = dict(database.execute("SELECT topic_id, COUNT(*) FROM messages GROUP BY topic_id"))
-        for key, stream in streams.items():
-            bag.counts[stream] += counts.get(key, 0)
+        database.execute("PRAGMA writable_schema = ON")  # else a file that is cut short is refused whole
+        listed = database.execute("SELECT id, name, type FROM topics")
+        streams = {key: Stream(str(name), str(kind)) for key, name, kind in listed}
+        bag.counts.update(dict.fromkeys(streams.values(), 0))
         keys = [key for key, stream in streams.items() if wanted(stream)]
-        query = f"SELECT topic_id, data FROM messages WHERE topic_id IN ({','.join('?' * len(keys))}) ORDER BY id"
-        for key, data in database.execute(query, keys):
+        if_wanted = f"CASE WHEN topic_id IN ({','.join('?' * len(keys))}) THEN CAST(data AS BLOB) END"
+        for key, data in database.execute(f"SELECT topic_id, {if_wanted} FROM messages ORDER BY id", keys):
             bag.add(streams[key], data)

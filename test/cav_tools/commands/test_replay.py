@@ -94,6 +94,17 @@ def test_a_bag_without_plans_is_refused(start, tmp_path):
     assert "no trajectory was recorded" in refusal("replay", write_bag(tmp_path / "bag", without(start, "/trajectory")))
 
 
+def test_a_database_that_is_cut_short_is_read_up_to_there(messages, tmp_path):
+    bag = write_bag(tmp_path / "bag", messages, "SQLITE3")
+    (file,) = bag.glob("bag*")
+    file.write_bytes(file.read_bytes()[: file.stat().st_size * 3 // 4])
+    (bag / "bag_1.mcap").write_bytes(bytes(100))
+    ran = succeeds("replay", bag)
+    assert f"{file} is cut short or damaged; it was read up to there" in ran.err
+    assert "bag_1.mcap is cut short or damaged, or not a rosbag2 storage file" in ran.err
+    assert "agree exactly" in ran.out
+
+
 def test_a_damaged_message_is_left_out(start, tmp_path):
     last = max(index for index, one in enumerate(start) if one.topic == "/ego_state")
     damaged = [one._replace(data=one.data[:20]) if index == last else one for index, one in enumerate(start)]
