@@ -8,6 +8,9 @@ PACKAGING := pyproject.toml setup.py CMakeLists.txt package.xml msg $(wildcard m
 # Left over from another environment's Python, this would keep ours from finding the ROS libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
+# Recorded traffic for the tests and benchmarks, if it lies beside the checkout.
+export CAV_PLANNER_DATA ?= $(realpath ../shared/data)
+
 .PHONY: run test bench install
 
 run: install
