@@ -4,12 +4,14 @@ The generated C code takes each field's type on trust, so every number is cast: 
 """
 
 import math
+import struct
 from typing import Any
 
 import numpy as np
 import yaml
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion
+from rclpy.serialization import serialize_message
 from std_msgs.msg import Header, String
 
 from cav_planner import msg
@@ -20,7 +22,7 @@ from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.model.vehicles import Vehicle
-from cav_planner.ros.topics import ROAD_FRAME
+from cav_planner.ros import topics
 
 POINT_SPACING = 0.2
 """Seconds."""
@@ -32,7 +34,7 @@ def stamp(t: float) -> Any:
     return Time(sec=whole + carry, nanosec=nanoseconds)
 
 
-def header(t: float, frame: str = ROAD_FRAME) -> Any:
+def header(t: float, frame: str = topics.ROAD_FRAME) -> Any:
     return Header(stamp=stamp(t), frame_id=frame)
 
 
@@ -53,6 +55,16 @@ def vehicle(one: Vehicle) -> Any:
         platoon=int(one.platoon),
         platoon_enabled=bool(one.platoon_enabled),
     )
+
+
+def inputs(scene: Scene, batch: int) -> list[tuple[topics.Topic, Any]]:
+    """All of a scene, in the order in which to publish it."""
+    return [
+        *((topics.TRAFFIC_FEED, feed(one, batch)) for one in scene.feeds),
+        *((topics.PLATOON_REQUEST, request(one, batch)) for one in scene.requests),
+        *((topics.PLATOON_RESPONSE, response(one, batch)) for one in scene.responses),
+        (topics.EGO_STATE, ego_state(scene, batch)),
+    ]
 
 
 def ego_state(scene: Scene, batch: int = 0) -> Any:
@@ -111,20 +123,19 @@ def response(one: PlatoonResponse, batch: int = 0) -> Any:
     )
 
 
-def trajectory(plan: Plan) -> Any:
+def packed_trajectory(plan: Plan) -> bytes:
+    """A serialised Trajectory. Its points are copied in as one array, in a tenth of the time that messages take."""
     offsets = np.arange(0.0, plan.trajectory.end - plan.t + INSTANT, POINT_SPACING).round(9)
     at = plan.trajectory.sample(plan.t + offsets)
-    rows = np.array((offsets, at.x, at.y, at.v, at.vy, at.a, at.ay)).T.tolist()
-    return msg.Trajectory(
+    points = np.array((offsets, at.x, at.y, at.v, at.vy, at.a, at.ay)).T
+    without_points = msg.Trajectory(
         header=header(plan.t),
         commit_start=float(plan.commit_start),
         commit_end=float(plan.commit_end),
         segments=_segments(plan.trajectory),
-        points=[
-            msg.TrajectoryPoint(time_from_start=offset, x=x, y=y, v=v, vy=vy, a=a, ay=ay)
-            for offset, x, y, v, vy, a, ay in rows
-        ],
     )
+    # In CDR the message ends with the count of points, which follows a float64 and so is padded to another's size.
+    return serialize_message(without_points)[:-4] + struct.pack("=I4x", len(points)) + points.tobytes()
 
 
 def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int = 0) -> Any:

@@ -123,7 +123,7 @@ class PlannerNode(Node):
 
     def _publish(self, answer: Answer, batch: int) -> None:
         plan = answer.plan
-        self._trajectory.publish(encode.trajectory(plan))
+        self._trajectory.publish(encode.packed_trajectory(plan))
         for request in plan.requests:
             self._requests.publish(encode.request(request, batch))
         for response in plan.responses:

@@ -45,10 +45,7 @@ class PlannerLink:
         def from_planner(message: Any) -> bool:
             return message.sender == vehicle
 
-        self._ego_state = wire.advertise(own(topics.EGO_STATE))
-        self._feed = wire.advertise(own(topics.TRAFFIC_FEED))
-        self._request = wire.advertise(own(topics.PLATOON_REQUEST))
-        self._response = wire.advertise(own(topics.PLATOON_RESPONSE))
+        self._outlets = {topic: wire.advertise(own(topic)) for topic in topics.PLANNER_INPUTS}
         wire.listen(own(topics.PLANNER_SETTINGS), self._on_settings)
         self._answers = wire.listen(own(topics.TRAJECTORY), self._on_trajectory)
         wire.listen(own(topics.PLATOON_REQUEST), self._on_request, only=from_planner)
@@ -57,7 +54,8 @@ class PlannerLink:
 
     @property
     def is_connected(self) -> bool:
-        return self._answers.get_publisher_count() > 0 and self._ego_state.is_heard and self._feed.is_heard
+        is_heard = self._outlets[topics.EGO_STATE].is_heard and self._outlets[topics.TRAFFIC_FEED].is_heard
+        return is_heard and self._answers.get_publisher_count() > 0
 
     @property
     def has_answered(self) -> bool:
@@ -68,14 +66,8 @@ class PlannerLink:
         """Offering a scene again is harmless: the planner repeats its answer."""
         self._t, batch = scene.t, next(self._batches)
         # All is encoded first, so that the messages leave together and wake the planner once.
-        messages = [
-            *((self._feed, encode.feed(feed, batch)) for feed in scene.feeds),
-            *((self._request, encode.request(request, batch)) for request in scene.requests),
-            *((self._response, encode.response(response, batch)) for response in scene.responses),
-            (self._ego_state, encode.ego_state(scene, batch)),
-        ]
-        for outlet, message in messages:
-            outlet.publish(message)
+        for topic, message in encode.inputs(scene, batch):
+            self._outlets[topic].publish(message)
 
     def take_reply(self) -> Reply | None:
         """The newest plan that has not been taken yet, even a late one."""

@@ -39,6 +39,10 @@ VERDICTS = (Verdict(Target(0, False), 0.25, "", MOTION), Verdict(Target(1, True)
 PLAN = Plan(1.2, MOTION, 1.2 + 0.4, 2, Mode.FALLBACK, "why", Target(1, True), Role.HEAD, None, 0, VERDICTS)
 
 
+def trajectory():
+    return deserialize_message(encode.packed_trajectory(PLAN), msg.Trajectory)
+
+
 def through_rclpy(message):
     return deserialize_message(serialize_message(message), type(message))
 
@@ -55,7 +59,7 @@ def test_nothing_changes_on_the_way(sent):
     assert feed.vehicles.rows() == NEIGHBOURS
     assert decode.request(sent(encode.request(REQUEST))) == REQUEST
     assert decode.response(sent(encode.response(RESPONSE))) == RESPONSE
-    assert decode.plan(sent(encode.trajectory(PLAN)), sent(encode.status(SCENE, PLAN, 0, 0.001))) == PLAN
+    assert decode.plan(sent(trajectory()), sent(encode.status(SCENE, PLAN, 0, 0.001))) == PLAN
 
 
 def test_times_survive_as_stamps():
@@ -65,8 +69,14 @@ def test_times_survive_as_stamps():
     assert encode.stamp(0.9999999999).sec == 1
 
 
+def test_the_packed_trajectory_is_laid_out_as_ros_does_it():
+    packed = encode.packed_trajectory(PLAN)
+    assert len(packed) == len(serialize_message(trajectory()))
+    assert typestore().deserialize_cdr(packed, "cav_planner/msg/Trajectory").points[-1].x == trajectory().points[-1].x
+
+
 def test_the_points_lie_on_the_segments():
-    points = through_rclpy(encode.trajectory(PLAN)).points
+    points = trajectory().points
     assert (points[0].time_from_start, points[-1].time_from_start) == (0, 10)
     for point in points:
         state = MOTION.state(PLAN.t + point.time_from_start)
