@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -36,21 +36,16 @@ REST = 0.005  # s between two exchanges, in which a node finishes what follows i
 PATIENCE = 60.0
 
 
-@dataclass
-class Side:
-    latency_ms: list[float] = field(default_factory=list)
-    start_up_s: float = 0.0
-    """From starting the process until its topics are connected."""
-    memory_mb: float = 0.0
-    """Resident, after the trip."""
-
-
 @dataclass(frozen=True)
 class Latencies:
-    ours: Side
-    bare: Side
+    ours_ms: list[float]
+    bare_ms: list[float]
     planning_ms: list[float]
     """The same cycles without ROS."""
+    start_up_s: float
+    """From starting the planner node's process until its topics are connected."""
+    memory_mb: float
+    """The planner node's, resident after the trip."""
 
 
 def measure() -> Latencies:
@@ -68,23 +63,28 @@ def measure() -> Latencies:
             for batch, scene in enumerate(scenes, 1):
                 ours.exchange(scene, batch)
                 bare.exchange(scene, batch)
-    return Latencies(ours.side, bare.side, cycle_ms(Planner(), scenes))
+            memory_mb = ours.process.memory_info().rss / 2**20
+    return Latencies(ours.latency_ms, bare.latency_ms, cycle_ms(Planner(), scenes), ours.start_up_s, memory_mb)
 
 
 class _Line:
     """The benchmark's end of one node's topics."""
 
     def __init__(self, node: Any, process: psutil.Popen) -> None:
-        self.side = Side()
+        started = time.perf_counter()
+        self.process = process
+        self.latency_ms: list[float] = []
         self._answers: list[Any] = []
         self._outlets = {topic: advertise(node, topic) for topic in topics.PLANNER_INPUTS}
         topic = topics.TRAJECTORY
         self._inlet = node.create_subscription(message_class(topic.type), topic.name, self._answers.append, qos(topic))
         self._spinner = Spinner(node, lambda: process.poll() is not None)
-
-    @property
-    def is_connected(self) -> bool:
-        return bool(self._inlet.get_publisher_count() and self._outlets[topics.TRAFFIC_FEED].get_subscription_count())
+        while not (self._inlet.get_publisher_count() and self._outlets[topics.TRAFFIC_FEED].get_subscription_count()):
+            if process.poll() is not None or time.perf_counter() > started + PATIENCE:
+                raise UnavailableError(f"the node in {node.get_namespace()} did not start")
+            time.sleep(0.005)
+        self.start_up_s = time.perf_counter() - started
+        time.sleep(1.0)  # the other topics connect too
 
     def exchange(self, scene: Scene, batch: int) -> None:
         messages = encode.inputs(scene, batch)
@@ -94,40 +94,29 @@ class _Line:
             self._outlets[topic].publish(message)
         if not self._spinner.wait(lambda: bool(self._answers), time.monotonic() + PATIENCE):
             raise UnavailableError(f"nothing came on {self._inlet.topic_name}")
-        self.side.latency_ms.append((time.perf_counter() - published) * 1000)
+        self.latency_ms.append((time.perf_counter() - published) * 1000)
         self._answers.clear()
 
 
 @contextmanager
 def _connected(name: str, *arguments: str | Path) -> Iterator[_Line]:
     namespace = f"/{name}_{os.getpid()}"
-    with destroying(rclpy.create_node("benchmark", namespace=namespace)) as node:
-        started = time.perf_counter()
-        with psutil.Popen([sys.executable, *arguments, "--ros-args", "-r", f"__ns:={namespace}"]) as process:
-            try:
-                line = _Line(node, process)
-                while not line.is_connected:
-                    if process.poll() is not None or time.perf_counter() > started + PATIENCE:
-                        raise UnavailableError(f"the node in {namespace} did not start")
-                    time.sleep(0.005)
-                line.side.start_up_s = time.perf_counter() - started
-                time.sleep(1.0)  # the other topics connect too
-                yield line
-                line.side.memory_mb = process.memory_info().rss / 2**20
-            finally:
-                process.terminate()
+    with (
+        destroying(rclpy.create_node("benchmark", namespace=namespace)) as node,
+        psutil.Popen([sys.executable, *arguments, "--ros-args", "-r", f"__ns:={namespace}"]) as process,
+    ):
+        try:
+            yield _Line(node, process)
+        finally:
+            process.terminate()
 
 
 def main() -> None:
     result = measure()
-
-    def times(ms: list[float]) -> list[str]:
-        return [f"{value:.2f}" for value in (ms[0], *np.percentile(ms, (50, 99, 100)))]
-
-    print_head("", "First, ms", "Median", "99th percentile", "Longest", "Start-up, s", "Memory, MB")
-    for name, side in (("Planner node", result.ours), ("Bare node", result.bare)):
-        print_row((name, *times(side.latency_ms), f"{side.start_up_s:.2f}", f"{side.memory_mb:.0f}"))
-    print_row(("Planning alone", *times(result.planning_ms), "", ""))
+    print_head("ms", "First", "Median", "99th percentile", "Longest")
+    for name, ms in (("Planner node", result.ours_ms), ("Bare node", result.bare_ms), ("No ROS", result.planning_ms)):
+        print_row((name, *(f"{value:.2f}" for value in (ms[0], *np.percentile(ms, (50, 99, 100))))))
+    print(f"The planner node starts in {result.start_up_s:.2f} s and takes {result.memory_mb:.0f} MB.")
 
 
 if __name__ == "__main__":
