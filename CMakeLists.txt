@@ -18,11 +18,7 @@ ament_export_dependencies(rosidl_default_runtime)
 
 if(NOT MESSAGES_ONLY)
   include(cmake/install_python.cmake)
-  foreach(folder config launch rviz)
-    if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}")
-      install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
-    endif()
-  endforeach()
+  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 endif()
 
 ament_package()

@@ -88,7 +88,7 @@ class DistributionWithData(Distribution):
 
 def shared_files() -> list[tuple[str, list[str]]]:
     """Lay the data out under PREFIX/share as colcon does."""
-    files = [file for folder in ("config", "launch", "msg", "rviz") for file in sorted(Path(folder).rglob("*.*"))]
+    files = [file for folder in ("config", "launch", "msg") for file in sorted(Path(folder).rglob("*.*"))]
     return [(f"share/cav_planner/{file.parent}", [str(file)]) for file in files if file.suffix != ".pyc"]
 
 
