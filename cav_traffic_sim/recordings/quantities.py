@@ -1,7 +1,5 @@
 """Columns of times, speeds and lengths, in SI. A unit is never taken without a note that says which."""
 
-import re
-from datetime import datetime, timezone
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +8,7 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.errors import InputError
 from cav_planner.model.table import Column, Table
 from cav_planner.model.units import (
+    DAY,
     LENGTHS,
     METRE,
     METRE_PER_SECOND,
@@ -22,12 +21,15 @@ from cav_planner.model.units import (
     Unit,
     find_unit,
 )
+from cav_traffic_sim.recordings.clock_times import read_clock_times
 
 TIME_NAMES = ("t", "time", "cycsecs", "timestamp", "seconds", "secs", "testtime", "elapsedtime", "unixtime", "datetime")
 SPEED_NAMES = ("v", "speed", "velocity", "cycmps", "mps", "speed1", "targetspeed", "vehiclespeed", "leaderspeed", "vel")
 
 LONGEST_RECORDING = 1e6
 """s."""
+SHORTEST_STEP = 0.0009
+"""Of times without a unit. No vehicle is logged faster than at 1 kHz, while a minute is 0.0007 days."""
 FASTEST = 70.0
 """m/s."""
 FASTEST_WITHOUT_UNIT = 45.0
@@ -35,10 +37,7 @@ FASTEST_WITHOUT_UNIT = 45.0
 SENSOR_NOISE = 0.5
 """How far below zero a standing vehicle's speed may read, m/s."""
 
-_DAY = 86_400.0
 _UNIX_TIME_IN = ((1e17, NANOSECOND), (1e14, MICROSECOND), (1e11, MILLISECOND))
-_CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?Z?([-+]\d\d:\d\d)?")
 
 
 class Reading(NamedTuple):
@@ -50,18 +49,15 @@ class Reading(NamedTuple):
 
 def read_times(table: Table, column: Column) -> Reading:
     """Seconds since the file's earliest row."""
-    texts = table.texts(column)
-    if ":" in texts[0]:
-        values = np.array([_clock_time(table, column, row, text) for row, text in enumerate(texts)])
-        if values.max() < _DAY and np.diff(np.sort(values)).max(initial=0) > _DAY / 2:  # it runs past midnight
-            values[values < _DAY / 2] += _DAY
+    if ":" in table.texts(column)[0]:
+        values = read_clock_times(table, column)
         unit, note = SECOND, f"{column.title} as clock time"
     else:
         values = table.numbers(column)
         unit = table.unit(column, TIMES) or _time_unit(table, column, values)
         note = f"{column.title} in {unit.symbol}"
     # Rounding drops the noise that a large clock leaves in a float, so that its size changes no result.
-    precision = 6 if np.abs(values).max() * unit.si < 1e8 else 5
+    precision = 3 if unit is DAY else 6 if np.abs(values).max() * unit.si < 1e8 else 5
     seconds = ((values - values.min()) * unit.si).round(precision)
     if seconds.max() > LONGEST_RECORDING:
         stray = int(np.abs(seconds - np.median(seconds)).argmax())
@@ -116,19 +112,7 @@ def _time_unit(table: Table, column: Column, values: Floats) -> Unit:
     if column.name != "t" and len(steps) >= 20 and np.median(steps) >= 20:
         doubt = f"steps of {np.median(steps):g} may be seconds or milliseconds"
         raise InputError(f"{table.path}: column {column.title}: {doubt}; name the unit, as in `{column.title} (ms)`")
+    if len(steps) and np.median(steps) < SHORTEST_STEP:
+        doubt = f"steps of {np.median(steps):.3g} may be a spreadsheet's days"
+        raise InputError(f"{table.path}: column {column.title}: {doubt}; name the unit, as in `{column.title} (days)`")
     return SECOND
-
-
-def _clock_time(table: Table, column: Column, row: int, text: str) -> float:
-    text = text.replace(",", ".")
-    if clock := _CLOCK.fullmatch(text):
-        hours, minutes, seconds = map(float, clock.groups())
-        return hours * 3600 + minutes * 60 + seconds
-    try:
-        if date := _DATE.fullmatch(text):
-            whole, fraction, zone = date.groups("")
-            moment = datetime.fromisoformat(whole + zone)
-            return moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp() + float(fraction or 0)
-    except ValueError:
-        pass
-    raise table.error(row, f"{column.title}: expected seconds, 12:30:05.1 or 2025-01-31 12:30:05.1, got {text[:40]!r}")

@@ -1,5 +1,6 @@
 """Many vehicles in road coordinates: `t,id,x,y,v` and optionally `length,width,platoon`."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,6 +31,7 @@ def is_scene(table: Table) -> bool:
 
 def read_scene(table: Table, settings: TripSettings) -> Recording:
     vehicles = rows_by_vehicle(table, [EGO if name.lower() == EGO else name for name in _ids(table)])
+    _check_spellings(table, vehicles)
     times = read_times(table, table.require(*TIME_NAMES))
     speeds = read_speeds(table, table.require(*SPEED_NAMES), settings.speed_unit)
     t, v = times.values, speeds.values
@@ -57,13 +59,32 @@ def read_scene(table: Table, settings: TripSettings) -> Recording:
         raise InputError(f"{table.path}: no row is later than the subject's start; add one, or give --duration")
     # A lone row of ego's is a start, not a vehicle.
     others = tuple(track for track in tracks if track is not subject and (track.name != EGO or len(track.t) > 1))
-    note = f"{table.path.name}: a scene of {counted(len(tracks), 'vehicle')} with {times.note} and {speeds.note}"
-    return Recording(others, start, duration or None, lane_width=settings.road.lane_width, notes=(note,))
+    notes = [f"{table.path.name}: a scene of {counted(len(tracks), 'vehicle')} with {times.note} and {speeds.note}"]
+    if fleeting := [track.name for track in others if len(track.t) == 1]:
+        notes.append(
+            f"{table.path.name}: only one row for {counted(len(fleeting), 'vehicle')}, such as {fleeting[0]!r};"
+            " a vehicle exists from its first row to its last"
+        )
+    return Recording(others, start, duration or None, lane_width=settings.road.lane_width, notes=tuple(notes))
 
 
 def _ids(table: Table) -> list[str]:
-    """A spreadsheet may have written 7 as 7.0."""
-    return [_without_zero_fraction(name) for name in table.texts(table.require(*_ID_NAMES))]
+    """A spreadsheet may have written 7 as 7.0, and macOS an é as two characters."""
+    names = table.texts(table.require(*_ID_NAMES))
+    return [_without_zero_fraction(unicodedata.normalize("NFC", name)) for name in names]
+
+
+def _check_spellings(table: Table, vehicles: dict[str, Ints]) -> None:
+    """Two spellings of one id would cut a vehicle in two."""
+    seen: dict[str, str] = {}
+    for name, rows in vehicles.items():
+        if (other := seen.setdefault(_folded(name), name)) != name:
+            doubt = f"the id {name!r} may be the same vehicle as {other!r} on line {table.lines[vehicles[other][0]]}"
+            raise table.error(rows.item(0), f"{doubt}; spell them alike, or rename one")
+
+
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
 
 
 def _without_zero_fraction(label: str) -> str:
@@ -98,8 +119,8 @@ def _first_given(sizes: Floats, rows: Ints, usual: float) -> float:
 def _platoons(table: Table) -> list[int]:
     """Each row's platoon as a number, 0 for none."""
     column = table.find("platoon")
-    labels = [_without_zero_fraction(label) for label in table.texts(column)] if column else [""] * len(table)
-    named = sorted({label for label in labels if label.lower() not in ("", "0", "-", "nan", "na", "none", "free")})
+    labels = [_folded(_without_zero_fraction(text)) for text in table.texts(column)] if column else [""] * len(table)
+    named = sorted({label for label in labels if label not in ("", "0", "-", "nan", "na", "none", "free")})
     numbers = {label: number for number, label in enumerate(named, 1)}
     return [numbers.get(label, 0) for label in labels]
 

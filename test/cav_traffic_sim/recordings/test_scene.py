@@ -41,6 +41,11 @@ def test_the_planner_takes_a_recorded_vehicles_place_for_as_long_as_it_was_recor
     assert [track.name for track in recording.tracks] == ["lorry"]
 
 
+def test_a_vehicle_of_one_row_is_pointed_out(read):
+    assert "only one row for 1 vehicle, such as 'parked'" in read(SCENE + "5,parked,300,0,0\n").notes[1]
+    assert len(read(SCENE).notes) == 1
+
+
 def test_lengths_in_feet(read):
     assert read("t,id,x (ft),y (ft),v\n0,ego,100,10,5\n", duration=1).subject.x == pytest.approx(30.48)
 
@@ -52,6 +57,7 @@ def test_lengths_in_feet(read):
         (SCENE, "lory", "no vehicle has the id lory; the nearest is lorry"),
         (SCENE.replace("15,lorry", "5,lorry"), "", "line 4: the same time as on line 3"),
         (SCENE.replace("15,lorry", "15,"), "", "line 4: the vehicle's id is empty"),
+        (SCENE.replace("15,lorry", "15,Lorry"), "", "line 3: the id 'lorry' may be the same vehicle as 'Lorry' on"),
         (SCENE.replace("16.5", "-1"), "", "line 3: length: expected more than 0"),
         (SCENE.replace("250,0,15", "250,0,"), "", "line 4: the speed is missing"),
         (SCENE.replace("10,3.5", "10,-3.5"), "", "line 2: the subject starts off the road"),
