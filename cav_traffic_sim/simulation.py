@@ -71,8 +71,8 @@ class Simulation:
 
     @property
     def stalled(self) -> bool:
-        """Whether the trip was given up, because the subject stands and nothing else would end it."""
-        return self._duration == math.inf and self.t - self._last_moved >= LONGEST_STANDSTILL
+        """Whether the trip was given up: the subject stands and nothing else would end it, or SUMO teleported it."""
+        return self._stands_for_good or self._traffic.lost_subject
 
     @property
     def progress(self) -> float:
@@ -89,7 +89,7 @@ class Simulation:
     def notes(self) -> tuple[str, ...]:
         """What the user should be told, such as the unit taken from a file."""
         given_up = f"the trip was given up after the subject had stood for {LONGEST_STANDSTILL:g} s"
-        return (*self._traffic.notes, given_up) if self.stalled else self._traffic.notes
+        return (*self._traffic.notes, given_up) if self._stands_for_good else self._traffic.notes
 
     @property
     def figures(self) -> dict[str, float]:
@@ -143,6 +143,10 @@ class Simulation:
         self._update_drivers()
         self._make_scenes(requests)
         return rows
+
+    @property
+    def _stands_for_good(self) -> bool:
+        return self._duration == math.inf and self.t - self._last_moved >= LONGEST_STANDSTILL
 
     @property
     def _duration(self) -> float:

@@ -85,7 +85,8 @@ class Judge:
                 other = others.id.item(column)
                 if other not in before:
                     towards = state.vy * math.copysign(1.0, others.y[moment, column] - state.y)
-                    from_behind = bool(others.x[moment, column] < state.x and towards < _SWERVING)
+                    lead = others.x[:, column] - [at.x for at in path]
+                    from_behind = bool(_was_behind(lead, moment) and towards < _SWERVING)
                     collisions.append(Collision(t, vehicle.id, other, from_behind))
                     before[other] = from_behind
                 contacts[other] = before[other]
@@ -95,3 +96,9 @@ class Judge:
         if contacts:
             self._contacts[vehicle.id] = contacts
         return collisions
+
+
+def _was_behind(lead: Floats, moment: int) -> bool:
+    """A row earlier too, since a fast vehicle can get past the front of a short one between two rows."""
+    earlier = lead[moment - 1] if moment else 2 * lead[0] - lead[min(1, len(lead) - 1)]
+    return bool(np.fmax(lead[moment], earlier) < 0)

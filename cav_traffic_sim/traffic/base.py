@@ -54,6 +54,8 @@ class Traffic(ABC):
         self.t = 0.0
         self.duration = math.inf
         """When the traffic runs out."""
+        self.lost_subject = False
+        """Whether the traffic has taken the subject off the road, short of its destination."""
         self.first_links: list[Link] = []
         self.notes: tuple[str, ...] = ()
         self.overlaps = 0

@@ -3,17 +3,27 @@
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 from cav_traffic_sim.outcome.totals import Usage
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.sumo.traffic import SumoTraffic
 
 
-def ride(settings: TripSettings, model: str) -> tuple[Usage, dict[str, float]]:
-    """A trip with one of `SEAT_MODELS`: its usage by the paper's formula, and SUMO's own figures."""
+class Ride(NamedTuple):
+    usage: Usage
+    """By the paper's formula."""
+    figures: dict[str, float]
+    """SUMO's own."""
+    arrived: bool
+
+
+def ride(settings: TripSettings, model: str) -> Ride:
+    """A trip with one of `SEAT_MODELS`."""
     with closing(SumoTraffic(replace(settings, traffic="sumo"), model)) as traffic:
         traffic.duration = settings.duration or traffic.duration
-        steps = count(1)
-        while traffic.t < traffic.duration and traffic.vehicles.x[0] < traffic.road.destination:
+        steps, arrived = count(1), False
+        while traffic.t < traffic.duration and not (arrived or traffic.lost_subject):
             traffic.step(round(next(steps) * settings.planner.period, 9), (), ())
-        return traffic.seat.usage, traffic.figures()
+            arrived = traffic.vehicles.x.item(0) >= traffic.road.destination
+        return Ride(traffic.seat.usage, traffic.figures(), arrived)

@@ -37,6 +37,8 @@ def seat_on_paper_road(scenario: PaperScenario, settings: TripSettings, model: s
             if name not in before and libsumo.vehicle.getLateralLanePosition(name) == 0:
                 libsumo.vehicle.setType(name, model)
                 libsumo.vehicle.setSpeedFactor(name, 1.0)
+                # A planner does not brake to let others in, so SUMO's models need not pay for that either.
+                libsumo.vehicle.setParameter(name, "laneChangeModel.lcCooperativeSpeed", "0")
                 libsumo.vehicle.setRoute(name, scenario.edges[scenario.edges.index(edge) :])
                 return name
     raise InputError(f"no vehicle reached the road's start within sumo.wait = {settings.sumo.wait:g} s")

@@ -46,6 +46,7 @@ class SumoTraffic(Traffic):
             self.seat = Seat(name, settings, self._route, self.road, planned=model is None)
             self._lookout = Lookout(settings, self._route, self.road.lane_width, name)
             self._publish((), ())
+        self._warn_of_dead_end()
 
     def close(self) -> None:
         self._engine.close()
@@ -130,16 +131,29 @@ class SumoTraffic(Traffic):
         return name, destination
 
     def _subject_is_gone(self) -> bool:
-        """It may arrive early, or be teleported out of a jam. Either ends the trip."""
+        """It may arrive early, or be teleported out of a jam."""
         name = self.seat.name
         if name in libsumo.simulation.getStartingTeleportIDList():
-            self.notes += (f"SUMO teleported the subject at t = {self.t:g} s, which ended the trip",)
-        elif name not in libsumo.simulation.getArrivedIDList():
-            if self._route.position(name) is not None:
-                return False
-            self.notes += (f"SUMO took the subject off its route at t = {self.t:g} s, which ended the trip",)
-        self.duration = self.t
+            self._lose_subject("teleported the subject")
+        elif name in libsumo.simulation.getArrivedIDList():
+            self.duration = self.t
+        elif self._route.position(name) is None:
+            self._lose_subject("took the subject off its route")
+        else:
+            return False
         return True
+
+    def _lose_subject(self, how: str) -> None:
+        self.lost_subject = True
+        self.notes += (f"SUMO {how} at t = {self.t:g} s, which ended the trip",)
+
+    def _warn_of_dead_end(self) -> None:
+        controller, lane = self.settings.controller, self.lanes().item(0)
+        ends = [
+            start for closed, start, _ in self.road.closures if closed == lane and 0 < start < self.road.destination
+        ]
+        if ends and not controller.changes_lane:
+            self.notes += (f"{controller.value} keeps its lane, which ends after {ends[0]:.0f} m: it will stop there",)
 
     def _count_collisions(self) -> set[str]:
         """A contact counts once, however long it lasts. Returns whom the subject touches."""

@@ -97,6 +97,25 @@ def test_the_subjects_teleport_ends_the_trip_with_a_note(tmp_path, motorway):
     with opened(config) as simulation:
         assert len(list(steps(simulation))) < 20
         assert "SUMO teleported the subject" in simulation.notes[-1]
+        assert simulation.stalled
+
+
+def test_an_arrival_short_of_the_routes_end_completes_the_trip(tmp_path, motorway):
+    with opened(scenario(tmp_path, motorway, vehicle(arrivalPos=50))) as simulation:
+        *_, last = steps(simulation)
+        assert (last.x[0], simulation.stalled) == (pytest.approx(1790, abs=30), False)
+
+
+def test_a_controller_that_keeps_a_lane_that_ends_is_warned(tmp_path, motorway):
+    with opened(scenario(tmp_path, motorway, vehicle(departLane=0)), controller="OC") as simulation:
+        assert simulation.notes[-1] == "OC keeps its lane, which ends after 491 m: it will stop there"
+
+
+def test_the_subjects_stops_are_left_out_and_said(tmp_path, motorway):
+    with opened(scenario(tmp_path, motorway, vehicle(inside=PARKED.format("wide_1", 200))), duration=16) as simulation:
+        assert "the planner makes no stops" in simulation.notes[0]
+        list(steps(simulation))
+        assert libsumo.vehicle.getDistance("ego") == pytest.approx(320)
 
 
 def test_a_step_that_does_not_divide_the_period_is_shortened_and_said(tmp_path, motorway):

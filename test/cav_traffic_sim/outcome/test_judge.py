@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from closed_loop import LANE, car, scene
+from scripted import cruise, rows_with
+
+from cav_planner.model.trajectory import Trajectory
+
+
+def contacts(*cars, v=20, **road):
+    _, simulation = rows_with(cruise, scene(v, *cars, duration=10, lanes=2, **road))
+    return [(collision.t, collision.from_behind) for collision in simulation.collisions]
+
+
+def test_the_gap_is_bumper_to_bumper_to_the_nearest_in_lane():
+    rows, _ = rows_with(
+        cruise, scene(20, car(50, 18, length=16), car(90, 20), car(10, 20, lane=1), duration=4, lanes=2)
+    )
+    assert [row.gap for row in rows] == pytest.approx([50 - 2 * row.t for row in rows])
+
+
+def test_there_is_no_gap_without_a_leader():
+    rows, _ = rows_with(cruise, scene(20, car(-30, 20), car(2000, 20, until=2.0), duration=4))
+    assert [row.gap for row in rows] == [pytest.approx(2000)] * 21 + [None] * 20
+
+
+def test_a_leader_far_down_the_papers_road_is_found():
+    rows, simulation = rows_with(cruise, state="free", gap__free=10, lanes=1, duration=1)
+    x = simulation.vehicles.x
+    assert rows[-1].gap == pytest.approx(x[x > x[0]].min() - 5 - x[0], abs=0.01)
+    assert rows[-1].gap > 350
+
+
+def test_a_contact_counts_once_and_from_its_first_row():
+    assert contacts(car(10.1, 18)) == [(5.1, False)]
+
+
+@pytest.mark.parametrize(("gap", "t"), [(25, 0.7), (33, 0.9)])
+def test_running_over_something_short_between_two_cycles_is_seen(gap, t):
+    assert contacts(car(gap, 0, length=1), v=40) == [(t, False)]
+
+
+def test_a_blow_from_behind_is_told_apart_and_makes_no_leader():
+    rows, simulation = rows_with(cruise, scene(20, car(-20.2, 25), duration=3.9))
+    assert (simulation.subject.hit_from_behind, simulation.subject.collisions) == (1, 0)
+    assert {row.gap for row in rows} == {None}
+
+
+@pytest.mark.parametrize(("width", "count"), [(5.1, 0), (5.3, 1)])
+def test_width_decides_whether_a_neighbour_touches(width, count):
+    assert len(contacts(car(20, 15, lane=1, width=width))) == count
+
+
+def test_swerving_into_a_follower_is_the_planned_vehicles_fault():
+    def swerve(given):
+        (segment,) = Trajectory.holding(0, 0, 0, 20, 10).segments
+        return replace(cruise(given), trajectory=Trajectory((segment._replace(y=(0, 0, 0.1, 0, 0, 0)),)))
+
+    _, simulation = rows_with(swerve, scene(20, car(-7, 20, lane=1), duration=5, lanes=2))
+    ((t, _, _, from_behind),) = simulation.collisions
+    assert (t, from_behind) == (pytest.approx(np.sqrt((LANE - 1.8) / 0.1), abs=0.1), False)
+
+
+def test_two_planned_vehicles_each_report_their_contact():
+    _, simulation = rows_with(
+        lambda given: cruise(given) if given.ego.id == 2 else None, scene(20), fleet=2, duration=15
+    )
+    assert [contact[1:] for contact in simulation.collisions] == [(1, 2, True), (2, 1, False)]
