@@ -102,7 +102,7 @@ def test_the_rest_of_a_fleet_survives_a_planner_that_dies():
     dead, last = run.others.values()
     assert (run.v[-1], dead.v[-1]) == (pytest.approx(20, abs=2), 0)
     assert last.totals.collisions == dead.totals.collisions == 0
-    assert run.roles[0] == "member"
+    assert (run.plans[5].platoon_follower, run.plans[-1].platoon_follower) == (2, None)
 
 
 def test_a_fleet_in_the_papers_traffic_forms_its_own_platoon():
