@@ -13,7 +13,7 @@ from cav_tools.batch.profile import Profile, Profiler
 from cav_tools.options import SHORTCUTS
 from cav_tools.trip import run_trip
 from cav_traffic_sim.loading import load_settings
-from cav_traffic_sim.results.summary import Summary
+from cav_traffic_sim.results.summary import Summary, why_given_up
 from cav_traffic_sim.settings import TripSettings
 
 
@@ -54,7 +54,7 @@ class Finished:
         if self.summary["collisions"]:
             first = self.summary["contacts"][0]
             return f"vehicle {first['vehicle']} touched vehicle {first['other']} at {first['t']:.1f} s"
-        return "given up at a standstill" if self.summary["stalled"] else ""
+        return why_given_up(self.summary)
 
 
 class Failed(NamedTuple):

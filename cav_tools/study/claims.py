@@ -19,7 +19,7 @@ LISTED = 4
 class Is(Enum):
     BELOW = "lower"
     ABOVE = "higher"
-    LIKE = "no different"
+    LIKE = "not significant"
 
     @classmethod
     def found(cls, comparison: Comparison) -> "Is":

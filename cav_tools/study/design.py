@@ -10,7 +10,7 @@ from cav_traffic_sim.settings import TrafficState, TripSettings
 VARIED = ("state", "value_of_time", "controller", "seed")
 PAPER_VALUES = (0.0, 20.0)
 """Of time, in dollars an hour."""
-SWEEP_VALUES = (1.0, 2.0, 4.0, 8.0)
+SWEEP_VALUES = (2.0, 4.0, 6.0, 10.0)
 SWEEP_CONTROLLERS = (Controller.OC, Controller.OC_L)
 SWEEP_STATES = (TrafficState.FREE, TrafficState.ONSET)
 """Those in which the paper finds that changing lane pays at $20 an hour."""

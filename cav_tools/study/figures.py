@@ -56,7 +56,8 @@ def costs_figure(trials: Trials, who: Costing, name: str, value_of_time: float) 
     costs, times = columns[0]
     costs.set_ylabel(("Fuel and time" if value_of_time else "Fuel") + ", $ per 10 km")
     times.set_ylabel("Time, s per 10 km")
-    return Picture(f"{name}-{value_of_time:g}", figure, f"Time at ${value_of_time:g} an hour. A dot is one trip.")
+    caption = f"Cost, with time at ${value_of_time:g} an hour, and below it travel time. A dot is one trip."
+    return Picture(f"{name}-{value_of_time:g}", figure, caption)
 
 
 def sweep_figure(trials: Trials) -> Picture | None:
@@ -77,6 +78,7 @@ def sweep_figure(trials: Trials) -> Picture | None:
         axes.axhline(1, color="black", lw=0.8)
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         axes.set_xticks(values, [f"{value:g}" for value in values])
+        axes.tick_params(axis="x", which="minor", length=0)
         axes.set(title=trials.state_name(state), xlabel="Value of time, $ an hour", xlim=(-0.3, values[-1] * 1.2))
     figure.axes[0].set_ylabel("OC_L / OC")
     figure.axes[0].legend()

@@ -105,7 +105,7 @@ def closing_lines(summary: Summary) -> str:
     settings, cycle = summary["settings"], summary["cycle_ms"]
     distance, duration = summary["distance_m"], summary["duration_s"]
     traffic = settings["traffic"] or f"{settings['state']} traffic, seed {settings['seed']}"
-    ending = "" if summary["complete"] else ", given up at a standstill" if summary["stalled"] else ", stopped early"
+    ending = "" if summary["complete"] else f": {why_given_up(summary)}" if summary["stalled"] else ", stopped early"
     gap = "no leader" if summary["min_gap_m"] is None else f"smallest gap {summary['min_gap_m']:.1f} m"
     blows = f", hit from behind {summary['hit_from_behind']}" if summary["hit_from_behind"] else ""
     first = f" (first at {summary['contacts'][0]['t']:.1f} s)" if summary["contacts"] else ""
@@ -121,6 +121,11 @@ def closing_lines(summary: Summary) -> str:
         + (f", late {summary['late_plans']}" if summary["late_plans"] else ""),
     ]
     return "\n".join(lines)
+
+
+def why_given_up(summary: Summary) -> str:
+    """Empty unless the trip stalled, which leaves its cause as the last note."""
+    return summary["notes"][-1] if summary["stalled"] else ""
 
 
 def _dollars(amount: float | None) -> str:

@@ -1,5 +1,12 @@
+import fcntl
 import os
+import pty
+import re
 import signal
+import struct
+import subprocess
+import sys
+import termios
 from itertools import pairwise
 from pathlib import Path
 
@@ -136,3 +143,19 @@ def test_a_stopped_trip_keeps_its_results(stop):
     assert not summary["complete"]
     assert float(rows_of(trace)[-1]["t"]) == summary["duration_s"]
     assert Path("out/report.html").exists()
+
+
+def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not():
+    trip = ("trip", "--traffic", "steady.csv")
+    screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+    command, every_cycle = [sys.executable, "-m", "cav_tools", *trip], {**os.environ, "TQDM_MININTERVAL": "0"}
+    subprocess.run(command, stderr=terminal, env=every_cycle, check=True)
+    shown = [int(percent) for percent in re.findall(rb"(\d+)%\|", os.read(screen, 100_000))]
+    os.close(screen)
+    os.close(terminal)
+    assert shown == sorted(shown)
+    assert shown[0] == 0 < 50 < shown[-1]
+    ran = succeeds(*trip)
+    assert "%|" not in ran.err
+    assert re.search(r"driven +0.1\d km in 6.0 s.*per 10 km \$0\.\d+ of fuel.*collisions 0", ran.out, re.DOTALL)
