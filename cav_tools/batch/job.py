@@ -5,6 +5,7 @@ import shlex
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from cav_planner.model.config import flatten
@@ -76,6 +77,9 @@ def run_job(job: Job) -> Finished | Failed:
 
 
 def _peak_memory_mb() -> float:
+    if sys.platform == "linux":  # where getrusage would start from the parent's peak, and so hide growth below it
+        status = Path("/proc/self/status").read_text(encoding="utf-8")
+        return round(int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6, 1)
     if sys.platform == "win32":
         return 0.0
     import resource

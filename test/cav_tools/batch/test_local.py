@@ -25,3 +25,9 @@ def test_a_failed_trip_and_a_killed_worker_leave_the_rest_alone():
     assert "missing.csv: No such file" in unreadable.cause
     assert last.summary["distance_m"] == first.summary["distance_m"] > 0
     assert set(multiprocessing.active_children()) == before
+
+
+def test_a_workers_memory_is_its_own_and_not_its_parents():
+    ballast = b"x" * 300_000_000
+    (trip,) = run_locally([Job("only", BRIEF)], workers=1)
+    assert 10 < trip.peak_memory_mb < len(ballast) / 1e6
