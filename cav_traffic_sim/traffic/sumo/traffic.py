@@ -149,9 +149,7 @@ class SumoTraffic(Traffic):
 
     def _warn_of_dead_end(self) -> None:
         controller, lane = self.settings.controller, self.lanes().item(0)
-        ends = [
-            start for closed, start, _ in self.road.closures if closed == lane and 0 < start < self.road.destination
-        ]
+        ends = [x for closed, x, _ in self.road.closures if closed == lane and 0 < x < self.road.destination]
         if ends and not controller.changes_lane:
             self.notes += (f"{controller.value} keeps its lane, which ends after {ends[0]:.0f} m: it will stop there",)
 
