@@ -10,19 +10,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import FancyBboxPatch, Rectangle
 from PIL import Image
+from scipy.interpolate import PchipInterpolator
 
-from cav_traffic_sim.results.film import Choice, Decision, Frame
+from cav_planner.model.arrays import Floats
+from cav_traffic_sim.results.film import Choice, Decision, Frame, Neighbour
 
-BEHIND, AHEAD = 55.0, 165.0
+BEHIND, AHEAD = 45.0, 135.0
 """The metres of road in view."""
+SHOULDER = 0.45
 DASH_PERIOD = 30.0
 """m. More than twice a frame's travel, or the lane markings would seem to run backwards."""
 PACE = 5
 """Times real time."""
 _INK, _FAINT, _SUBJECT, _LEADER = "#1f2937", "#6b7280", "#0ea5e9", "#b6bcc6"
-_ASPHALT, _PAINT, _PLAN, _PLATOON = "#475569", "#f1f5f9", "#7dd3fc", "#86efac"
+_ASPHALT, _MARKING, _PAINT, _PLAN, _PLATOON = "#273449", "#94a3b8", "#f1f5f9", "#7dd3fc", "#86efac"
 _STYLE: dict[Any, Any] = {"font.size": 9, "text.parse_math": False, "text.color": _INK, "axes.edgecolor": _FAINT}
 
 
@@ -33,7 +36,7 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown:
         pictures = [stage.picture(frame) for frame in shown]
     # One palette for all lets the file hold only what changes from picture to picture.
     samples = pictures[:: math.ceil(len(pictures) / 12)]
-    palette = Image.fromarray(np.vstack(samples)).quantize(48, Image.Quantize.FASTOCTREE)
+    palette = Image.fromarray(np.vstack(samples)).quantize(64, Image.Quantize.FASTOCTREE)
     first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
     milliseconds = [max(round(1000 * step / PACE), 20) for step in np.diff([frame.t for frame in frames])]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=[*milliseconds, 1000], loop=0, optimize=True)
@@ -44,17 +47,19 @@ class _Stage:
         self._facts = facts
         figure = Figure((9, 3), dpi=100)
         self._canvas = FigureCanvasAgg(figure)
-        self._road = figure.add_axes((0, 0.55, 1, 0.35))
-        self._choices = figure.add_axes((0.57, 0.04, 0.42, 0.47))
-        speeds = figure.add_axes((0.06, 0.15, 0.47, 0.33))
+        self._road = figure.add_axes((0, 0.52, 1, 0.37))
+        self._choices = figure.add_axes((0.6, 0.03, 0.39, 0.45))
+        speeds = figure.add_axes((0.065, 0.14, 0.48, 0.28))
         t = [frame.t for frame in frames]
         speeds.plot(t, [self._leader_speed(frame) for frame in frames], color=_LEADER, label="vehicle ahead")
         speeds.plot(t, [frame.v for frame in frames], color=_SUBJECT, lw=2, label="planned vehicle")
         speeds.set(xlabel="Time, s", ylabel="Speed, m/s", xlim=(t[0], t[-1]))
+        speeds.locator_params(integer=True, nbins=6)
         speeds.spines[["top", "right"]].set_visible(False)
         speeds.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 0.93), fontsize=8)
         self._cursor = speeds.axvline(t[0], color=_INK, lw=1)
-        self._caption = figure.text(0.01, 0.93, "", fontsize=11, weight="bold")
+        self._caption = figure.text(0.012, 0.925, "", fontsize=12, weight="bold")
+        figure.text(0.988, 0.925, f"blue: the plan    green: platoons    {PACE}× real time", color=_FAINT, ha="right")
 
     def picture(self, frame: Frame) -> Image.Image:
         for axes in (self._road, self._choices):
@@ -77,26 +82,50 @@ class _Stage:
 
     def _draw_road(self, axes: Axes, frame: Frame) -> None:
         lanes, width = self._facts["lanes"], self._facts["laneWidth"]
-        axes.set(xlim=(-BEHIND, AHEAD), ylim=(-width / 2, (lanes - 0.5) * width))
+        right, left = -width / 2, (lanes - 0.5) * width
+        axes.set(xlim=(-BEHIND, AHEAD), ylim=(right - SHOULDER, left + SHOULDER))
         axes.add_patch(Rectangle((0, 0), 1, 1, color=_ASPHALT, transform=axes.transAxes))
+        for edge in (right, left):
+            axes.axhline(edge, color=_MARKING, lw=1)
         starts = np.arange(-BEHIND, AHEAD + DASH_PERIOD, DASH_PERIOD) - frame.x % DASH_PERIOD
-        dashes = (starts[:, np.newaxis] + (0, DASH_PERIOD / 4, math.nan)).ravel()
+        dashes = (starts[:, np.newaxis] + (0, DASH_PERIOD / 3, math.nan)).ravel()
         for lane in range(1, lanes):
-            axes.plot(dashes, np.full(len(dashes), (lane - 0.5) * width), color=_PAINT, lw=1)
+            axes.plot(dashes, np.full(len(dashes), (lane - 0.5) * width), color=_MARKING, lw=1)
         if frame.decision:
             for path in filter(None, (choice.path for choice in frame.decision.choices)):
-                axes.plot(*np.transpose(path), color=_LEADER, lw=1, ls=":")
-            axes.plot(*np.transpose(frame.decision.path), color=_PLAN, lw=2.5)
+                axes.plot(*_curve(path), color=_LEADER, lw=1, ls=":")
+            axes.plot(*_curve(frame.decision.path), color=_SUBJECT, lw=3)
 
     def _draw_vehicles(self, axes: Axes, frame: Frame) -> None:
-        cars = [(*one[1:6], _PLATOON if one.platoon else _PAINT) for one in frame.neighbours]
-        cars.append((0, frame.y, frame.v, self._facts["length"], self._facts["width"], _SUBJECT))
-        for ahead, y, v, length, width, colour in cars:
-            if -BEHIND < ahead < AHEAD + length:
-                slim = width / 2  # the road is drawn several times wider than it is
-                axes.add_patch(Rectangle((ahead - length, y - slim / 2), length, slim, color=colour, zorder=3))
-                if self._facts["lanes"] <= 3:
-                    axes.text(ahead - length / 2, y + slim * 0.8, f"{v:.0f} m/s", color=_PAINT, ha="center", size=7.5)
+        size = self._facts["length"], self._facts["width"]
+        subject = Neighbour(0, 0.0, frame.y, frame.v, *size, platoon=frame.platoon, planned=1, name="")
+        everyone = sorted([subject, *frame.neighbours], key=lambda one: one.ahead)
+        for platoon in {one.platoon for one in everyone if one.platoon}:
+            middles = [(one.ahead - one.length / 2, one.y) for one in everyone if one.platoon == platoon]
+            axes.plot(*np.transpose(middles), color=_PLATOON, lw=3)
+        for one in everyone:
+            if -BEHIND < one.ahead < AHEAD + one.length:
+                self._draw_car(axes, one, _PLAN if one is subject else _PLATOON if one.platoon else _PAINT)
+
+    def _draw_car(self, axes: Axes, car: Neighbour, colour: str) -> None:
+        """The road is drawn several times wider than it is, but a car keeps its shape."""
+        (along, across) = np.diff(axes.transData.transform([(0, 0), (1, 1)]), axis=0)[0]
+        squeeze = along / across
+        width = car.width * min(1.3 * squeeze, 1)
+        rounded: dict[str, Any] = {"boxstyle": "round,pad=0,rounding_size=0.8", "mutation_aspect": squeeze}
+        corner = car.ahead - car.length, car.y - width / 2
+        axes.add_patch(FancyBboxPatch(corner, car.length, width, color=colour, lw=0, zorder=3, **rounded))
+        windscreen = car.ahead - 2, car.y - 0.36 * width
+        axes.add_patch(Rectangle(windscreen, 0.8, 0.72 * width, color=_ASPHALT, lw=0, zorder=4))
+        if self._facts["lanes"] <= 3:
+            axes.text(
+                car.ahead - car.length / 2, car.y + 0.8 * width, f"{car.v:.0f} m/s", c=colour, ha="center", size=8
+            )
+
+
+def _curve(path: Sequence[tuple[float, float]]) -> Floats:
+    """The x and y of a smooth line through a plan's few points."""
+    return PchipInterpolator(np.linspace(0, 1, len(path)), path)(np.linspace(0, 1, 60)).T
 
 
 def _doing(decision: Decision, lane: int) -> str:
@@ -110,14 +139,14 @@ def _doing(decision: Decision, lane: int) -> str:
 
 def _list_choices(axes: Axes, decision: Decision) -> None:
     def write(row: int, target: str, verdict: str, **style: Any) -> None:
-        for x, text in ((0.0, target), (0.5, verdict)):
+        for x, text in ((0.0, target), (0.48, verdict)):
             axes.text(x, 0.88 - row * min(0.19, 0.85 / (len(decision.choices) or 1)), text, **style)
 
     def is_chosen(choice: Choice) -> bool:
         return decision.mode == "optimal" and (choice.lane, choice.in_platoon) == (decision.lane, decision.in_platoon)
 
     write(0, "Target state", "Cost of the road ahead", weight="bold")
-    for row, choice in enumerate(decision.choices, 1):
+    for row, choice in enumerate(sorted(decision.choices, key=lambda choice: (-choice.lane, choice.in_platoon)), 1):
         target = f"lane {choice.lane}, {'in a platoon' if choice.in_platoon else 'free'}"
         if choice.cost is None:
             write(row, target, "ruled out", color=_FAINT)

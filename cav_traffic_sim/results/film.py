@@ -18,7 +18,7 @@ BEHIND, AHEAD = 150.0, 320.0
 MOST_NEIGHBOURS = 80
 MOST_IN_SURVEY = 1000
 LONGEST_NAME = 24
-PATH_TIMES = (0.0, 1.5, 3.0, 4.5, 6.0, 8.0, 10.0)
+PATH_TIMES = range(11)
 
 Path = list[tuple[float, float]]
 """Points relative to the subject's x."""
