@@ -124,7 +124,7 @@ def response(one: PlatoonResponse, batch: int = 0) -> Any:
 
 
 def packed_trajectory(plan: Plan) -> bytes:
-    """A serialised Trajectory. Its points are copied in as one array, in a tenth of the time that messages take."""
+    """A serialised Trajectory. Its points are copied in as one array, since a message for each is slow."""
     offsets = np.arange(0.0, plan.trajectory.end - plan.t + INSTANT, POINT_SPACING).round(9)
     at = plan.trajectory.sample(plan.t + offsets)
     points = np.array((offsets, at.x, at.y, at.v, at.vy, at.a, at.ay)).T

@@ -109,6 +109,8 @@ class Inputs:
         """Warn of each publisher that cannot be heard. rclpy's own warning does not say who it is."""
         for subscription, topic, _ in self._inputs:
             name = subscription.topic_name
+            if self._node.count_publishers(name) <= subscription.get_publisher_count():
+                continue  # all are heard, and asking for their details would delay a cycle
             for publisher in self._node.get_publishers_info_by_topic(name):
                 who = f"{publisher.node_namespace.rstrip('/')}/{publisher.node_name}"
                 verdict, reason = qos_check_compatible(publisher.qos_profile, subscription.qos_profile)

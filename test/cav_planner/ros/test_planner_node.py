@@ -143,6 +143,12 @@ def test_a_publisher_with_incompatible_qos_is_named(peer):
     peer.diagnosis(f"{peer.namespace}/tester publishes {peer.namespace}/traffic_feed with incompatible QoS")
 
 
+def test_a_publisher_of_another_type_is_named(peer):
+    peer.spawn("cav_planner.ros.planner_node")
+    peer.node.create_publisher(Clock, "ego_state", 1)
+    peer.diagnosis(f"{peer.namespace}/tester publishes rosgraph_msgs/msg/Clock on {peer.namespace}/ego_state")
+
+
 def test_a_parameter_lets_it_hear_that_publisher(peer):
     peer.start(PlannerNode, **{f"qos_overrides.{peer.namespace}/traffic_feed.subscription.reliability": "best_effort"})
     assert peer.wait(
