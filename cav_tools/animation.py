@@ -36,7 +36,9 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown:
         pictures = [stage.picture(frame) for frame in shown]
     # One palette for all lets the file hold only what changes from picture to picture.
     samples = pictures[:: math.ceil(len(pictures) / 12)]
-    palette = Image.fromarray(np.vstack(samples)).quantize(64, Image.Quantize.FASTOCTREE)
+    palette = Image.fromarray(np.vstack([np.asarray(sample) for sample in samples])).quantize(
+        64, Image.Quantize.FASTOCTREE
+    )
     first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
     milliseconds = [max(round(1000 * step / PACE), 20) for step in np.diff([frame.t for frame in frames])]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=[*milliseconds, 1000], loop=0, optimize=True)
