@@ -35,10 +35,8 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown:
         stage = _Stage(facts, frames)
         pictures = [stage.picture(frame) for frame in shown]
     # One palette for all lets the file hold only what changes from picture to picture.
-    samples = pictures[:: math.ceil(len(pictures) / 12)]
-    palette = Image.fromarray(np.vstack([np.asarray(sample) for sample in samples])).quantize(
-        64, Image.Quantize.FASTOCTREE
-    )
+    samples = [np.asarray(picture) for picture in pictures[:: math.ceil(len(pictures) / 12)]]
+    palette = Image.fromarray(np.vstack(samples)).quantize(64, Image.Quantize.FASTOCTREE)
     first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
     milliseconds = [max(round(1000 * step / PACE), 20) for step in np.diff([frame.t for frame in frames])]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=[*milliseconds, 1000], loop=0, optimize=True)
@@ -47,7 +45,7 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown:
 class _Stage:
     def __init__(self, facts: dict[str, Any], frames: Sequence[Frame]) -> None:
         self._facts = facts
-        figure = Figure((9, 3), dpi=100)
+        figure = Figure((9, 3), dpi=100, layout="none")
         self._canvas = FigureCanvasAgg(figure)
         self._road = figure.add_axes((0, 0.52, 1, 0.37))
         self._choices = figure.add_axes((0.6, 0.03, 0.39, 0.45))

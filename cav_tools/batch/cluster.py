@@ -1,5 +1,6 @@
 """Workers of a Dask cluster."""
 
+import logging
 import sys
 import threading
 from collections.abc import Generator, Sequence
@@ -21,6 +22,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished | Fa
         import distributed
     except ImportError as error:
         raise InputError("--scheduler needs Dask: pip install 'distributed>=2024.1'") from error
+    # It would log a traceback for a lost connection, which is reported below.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,12 +1,13 @@
 """A real Dask scheduler and workers, all on the loopback interface."""
 
 import json
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack
 
 import pytest
-from command_line import started, succeeds, wait_for
+from command_line import refusal, started, succeeds, wait_for
 from studies import BRIEF, SMALL_STUDY, stored
 
 from cav_tools.batch.cluster import run_on_worker
@@ -52,6 +53,14 @@ def test_a_worker_killed_midway_loses_nothing_and_changes_no_number(cluster, tmp
 
     succeeds(*study, "--jobs", 1, "--out", tmp_path / "here")
     assert (out / "trips.csv").read_bytes() == (tmp_path / "here/trips.csv").read_bytes()
+
+
+def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("cav_tools.batch.cluster.CONNECT_TIMEOUT", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert f"{address}: cannot connect" in refusal(*SMALL_STUDY, "--scheduler", address, "--out", tmp_path)
 
 
 def test_a_worker_with_other_code_drives_nothing():
