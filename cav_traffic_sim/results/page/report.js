@@ -79,7 +79,8 @@ function showDecision() {
     if (choice.cost === null) return `ruled out: ${choice.reason}`;
     if (choice.reason || best === null) return choice.reason || "not taken";
     const extra = choice.cost - best;
-    return extra >= 0 ? `costs $${extra.toFixed(4)} more` : `would save $${(-extra).toFixed(4)}, but is not taken`;
+    if (Math.abs(extra) < 0.00005) return "costs the same";
+    return extra > 0 ? `costs $${extra.toFixed(4)} more` : `would save $${(-extra).toFixed(4)}, but is not taken`;
   };
   element("choices").replaceChildren(...decision.choices.map((choice) => row(
     [targetName(choice), choice.cost === null ? "–" : choice.cost.toFixed(4), verdict(choice)],
