@@ -1,14 +1,12 @@
 """The subject's seat in SUMO: finding it, driving from it, and SUMO's own verdict on the ride."""
 
 import difflib
-import math
 
 import libsumo
 
 from cav_planner.model.errors import InputError
 from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.road import Road
-from cav_planner.model.vehicles import Vehicle
 from cav_traffic_sim.outcome.totals import Usage
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.sumo.route import Route
@@ -20,7 +18,6 @@ _NO_SPEED_CHECKS = 0b1100000
 """Two of the speed mode's bits are inverted: they switch off right of way inside junctions and the speed limit."""
 _CATCH_UP = 0.5
 """1/s at which SUMO's position of the subject is drawn to the planned one."""
-_OFF_CENTRE = 0.1
 _MOST_NAMES = 10_000
 
 
@@ -76,7 +73,7 @@ class Seat:
         self._step = libsumo.simulation.getDeltaT()
         option = libsumo.simulation.getOption
         self._ballistic = option("step-method.ballistic") == "true"
-        self._changes_take_time = (
+        self._has_lateral_positions = (
             float(option("lanechange.duration")) > self._step or float(option("lateral-resolution")) > 0
         )
         self._odometer, self._v = libsumo.vehicle.getDistance(name), libsumo.vehicle.getSpeed(name)
@@ -87,24 +84,23 @@ class Seat:
         if planned:
             libsumo.vehicle.setSpeedMode(name, _NO_SPEED_CHECKS)
             libsumo.vehicle.setActionStepLength(name, self._step)
+            # Or, where its lane ends, SUMO would make others wait for a change that the planner has not chosen.
+            libsumo.vehicle.setParameter(name, "laneChangeModel.lcStrategic", "-1")
 
     @property
     def grams_per_10km(self) -> float:
         """Of fuel, by SUMO's emission model."""
         return self._grams * 10_000 / self.usage.distance if self.usage.distance > 0 else 0.0
 
-    def steer(self, x: float, v: float, then: Vehicle, next_v: float) -> None:
-        """Set the next step, which by the plan starts at x and v, towards where the period ends."""
+    def steer(self, x: float, v: float, next_v: float, next_y: float) -> None:
+        """Set the next step, which by the plan starts at x and v."""
         position = self._route.position(self.name)
         if position is None:
             return
         sumo_x, sumo_lane = position
         speed = next_v if self._ballistic else (v + next_v) / 2
         libsumo.vehicle.setSpeed(self.name, max(speed + _CATCH_UP * (x - sumo_x), 0.0) if speed > 0 else 0.0)
-        if (change := self._wanted_lane(then) - sumo_lane) != 0:
-            index = libsumo.vehicle.getLaneIndex(self.name) + int(math.copysign(1, change))
-            if 0 <= index < libsumo.edge.getLaneNumber(libsumo.vehicle.getRoadID(self.name)):
-                libsumo.vehicle.changeLane(self.name, index, self._step)
+        self._move_across(next_y, sumo_lane)
 
     def count_step(self) -> None:
         odometer, v = libsumo.vehicle.getDistance(self.name), libsumo.vehicle.getSpeed(self.name)
@@ -114,11 +110,13 @@ class Seat:
         self._grams += libsumo.vehicle.getFuelConsumption(self.name) / 1000 * self._step
         self._odometer, self._v = odometer, v
 
-    def _wanted_lane(self, vehicle: Vehicle) -> int:
-        """Where changes take time, SUMO's starts with the planner's. Where they do not, it happens half way."""
-        road = self._road
-        lane = road.lane_at(vehicle.y)
-        off_centre = vehicle.y - road.centre(lane)
-        if self._changes_take_time and abs(off_centre) > _OFF_CENTRE and off_centre * vehicle.vy > 0:
-            return road.lane_at(road.centre(lane) + math.copysign(road.lane_width, off_centre))
-        return lane
+    def _move_across(self, y: float, lane: int) -> None:
+        """SUMO's own lane changes cannot turn back, so the subject is put where the plan has it."""
+        vehicle, name = libsumo.vehicle, self.name
+        edge, change = vehicle.getRoadID(name), self._road.lane_at(y) - lane
+        index = vehicle.getLaneIndex(name) + change
+        if change and 0 <= index < libsumo.edge.getLaneNumber(edge):
+            vehicle.moveTo(name, f"{edge}_{index}", vehicle.getLanePosition(name), libsumo.constants.MOVE_NORMAL)
+            lane += change
+        if self._has_lateral_positions:
+            vehicle.setLateralLanePosition(name, y - self._road.centre(lane))

@@ -64,11 +64,12 @@ class SumoTraffic(Traffic):
         with self._explained():
             self._hold_leader(links)
             self._exits.offer(staying=(self.seat.name, self._leader))
-            x, v = before.x, before.v
+            x, v, y = before.x, before.v, before.y
             for _ in range(steps):
                 if planned:
                     next_v = v + (planned[0].v - before.v) / steps
-                    self.seat.steer(x, v, planned[0], next_v)
+                    y += (planned[0].y - before.y) / steps
+                    self.seat.steer(x, v, next_v, y)
                     x, v = x + (v + next_v) / 2 * dt, next_v
                 libsumo.simulationStep()
                 touched |= self._count_collisions()

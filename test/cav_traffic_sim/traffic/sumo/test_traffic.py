@@ -1,11 +1,14 @@
 """The subject among SUMO's vehicles."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from closed_loop import drive, trip_settings
 from command_line import refusal, succeeds, summary_in
 
 from cav_planner.model.errors import InputError
+from cav_planner.model.trajectory import Action, Segment, Trajectory, steady
 from cav_planner.planning.planner import Planner
 from cav_traffic_sim.simulation import Simulation
 
@@ -14,6 +17,11 @@ from scripted import cruise  # noqa: E402
 from sumo_networks import RUSH, scenario, vehicle  # noqa: E402
 
 PARKED = '<stop lane="{}" endPos="{}" duration="1000"/>'
+LANE_MODELS = {
+    "instant": {},
+    "continuous": {"step_length": 0.25, "step_method__ballistic": "true", "lanechange__duration": 3},
+    "sublanes": {"step_length": 0.2, "lateral_resolution": 0.8},
+}
 
 
 def opened(config, **values):
@@ -26,15 +34,7 @@ def steps(simulation, planner=cruise):
         yield simulation.vehicles
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        {},
-        {"step_length": 0.25, "step_method__ballistic": "true", "lanechange__duration": 3},
-        {"step_length": 0.2, "lateral_resolution": 0.8},
-    ],
-    ids=["defaults", "continuous lane changes", "sublanes"],
-)
+@pytest.mark.parametrize("options", LANE_MODELS.values(), ids=LANE_MODELS)
 def test_the_planner_leaves_a_lane_that_ends_and_gets_through_rush_hour(tmp_path, motorway, options):
     config = scenario(tmp_path, motorway, RUSH, vehicle(depart=60, departLane=0), **options)
     with opened(config) as simulation:
@@ -76,6 +76,30 @@ def test_sumo_does_not_brake_for_the_subject_and_counts_its_collision(tmp_path, 
             assert libsumo.vehicle.getSpeed("ego") == pytest.approx(20)
         assert simulation.figures["sumo_collisions"] == 1
         assert [simulation.name_of(collision.other) for collision in simulation.collisions] == ["parked"]
+
+
+@pytest.mark.parametrize(
+    ("model", "reach", "collisions"),
+    [
+        ("instant", 1.5, 0),
+        ("instant", 1.7, 1),
+        *((model, reach, count) for model in ("continuous", "sublanes") for reach, count in [(1.7, 0), (2.2, 1)]),
+    ],
+)
+def test_sumo_follows_a_lane_change_that_turns_back(tmp_path, motorway, model, reach, collisions):
+    """The line is 1.6 m away, and the motorcycle beside the subject 1.85 m."""
+    motorcycle = vehicle("bike", type="narrow", departLane=2, departPos=24)
+    narrow = '<vType id="narrow" vClass="motorcycle" width="0.9"/>'
+    config = scenario(tmp_path, motorway, narrow, motorcycle, vehicle(departPos=25), **LANE_MODELS[model])
+    there_and_back = Segment(Action.WAIT, 0, 4, steady(0, 20), (3.2, 0, reach, -reach / 2, reach / 16, 0))
+    with opened(config, duration=5) as simulation:
+        libsumo.vehicle.setLaneChangeMode("bike", 0)
+        libsumo.vehicle.setSpeedMode("bike", 0)
+        libsumo.vehicle.setSpeed("bike", 20)
+        list(steps(simulation, lambda given: replace(cruise(given), trajectory=Trajectory((there_and_back,)))))
+        assert simulation.figures["sumo_collisions"] == len(simulation.collisions) == collisions
+        assert libsumo.vehicle.getLaneID("ego") == "wide_1"
+        assert libsumo.vehicle.getDistance("ego") == pytest.approx(20 * simulation.t, abs=0.01)
 
 
 def test_a_teleported_vehicle_comes_back_as_another(tmp_path, motorway):
