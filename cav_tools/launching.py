@@ -1,20 +1,36 @@
 """What the launch files share. Only `ros2 launch` imports this."""
 
+import difflib
 import shlex
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from launch.actions import DeclareLaunchArgument, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
+from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from cav_planner.model import config
 from cav_planner.model.errors import InputError
 from cav_planner.share import config_dir
+from cav_traffic_sim.settings import TripSettings
+from launch import LaunchDescription
 
 S = TypeVar("S")
+
+
+def description(arguments: list[Any], nodes: Callable[[Any], list[Any]]) -> Any:
+    """Launch ignores a misspelt argument. It cannot be refused, since it may belong to a file that includes ours."""
+
+    def warn_of_misspelt(context: Any) -> None:
+        known = [declared.name for declared in arguments] + list(config.flatten(TripSettings()))
+        for name in (word.partition(":=")[0] for word in context.argv):
+            if name not in known and (nearest := difflib.get_close_matches(name, known, n=1, cutoff=0.8)):
+                get_logger("cav_planner").warning(f"Ignored the argument {name}; the nearest name is {nearest[0]}")
+
+    return LaunchDescription([*arguments, OpaqueFunction(function=warn_of_misspelt), OpaqueFunction(function=nodes)])
 
 
 def declare_settings(settings_class: type, names: Iterable[str]) -> list[Any]:
@@ -38,15 +54,15 @@ def argument(name: str, description: str, default: str = "") -> Any:
     return DeclareLaunchArgument(name, default_value=default, description=description)
 
 
-def with_arguments(context: Any, settings: S, names: Iterable[str]) -> S:
-    """The settings with those of the named arguments that were given."""
-    for name in names:
-        if text := context.launch_configurations[name]:
+def with_arguments(context: Any, settings: S) -> S:
+    """Overridden by each argument that has a setting's name, declared or not."""
+    for name in config.flatten(settings):
+        if text := context.launch_configurations.get(name):
             settings = config.assign(settings, [f"{name}={text}"], "launch argument")
     return settings
 
 
-def settings_from(context: Any, settings: S, names: Iterable[str]) -> S:
+def settings_from(context: Any, settings: S) -> S:
     """Overridden by `config`, then by the named arguments, then by `set`."""
     if file := context.launch_configurations["config"]:
         settings = config.load(settings, Path(file).expanduser())
@@ -54,7 +70,7 @@ def settings_from(context: Any, settings: S, names: Iterable[str]) -> S:
         assignments = shlex.split(context.launch_configurations["set"])
     except ValueError as error:
         raise InputError(f"launch argument set: {error}") from error
-    return config.assign(with_arguments(context, settings, names), assignments, "launch argument set")
+    return config.assign(with_arguments(context, settings), assignments, "launch argument set")
 
 
 def node(executable: str, ros_arguments: list[str], **options: Any) -> Any:
@@ -69,7 +85,7 @@ def end_launch(exited: Any, context: Any) -> list[Any]:
 
 
 def rviz(use_sim_time: bool, **options: Any) -> Any:
-    """RViz, if the argument `rviz` is true."""
+    """RViz, if the argument `rviz` is true. List it first, so that nothing has started if it is not installed."""
     return Node(
         package="rviz2",
         executable="rviz2",

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from launch.actions import OpaqueFunction
-
 from cav_planner.model.config import flatten
 from cav_planner.model.settings import Settings
 from cav_planner.ros.arguments import parameter_arguments
@@ -19,8 +17,8 @@ RUN_ARGUMENTS = tuple(flatten(RunSettings()))
 
 
 def nodes(context: Any) -> list[Any]:
-    trip = launching.settings_from(context, load_settings(), SHORTCUTS)
-    run = launching.with_arguments(context, RunSettings(), RUN_ARGUMENTS)
+    trip = launching.settings_from(context, load_settings())
+    run = launching.with_arguments(context, RunSettings())
     run.check(trip)
     exited = []
 
@@ -31,6 +29,7 @@ def nodes(context: Any) -> list[Any]:
     simulator = parameter_arguments(trip, load_settings(), use_sim_time=True) + parameter_arguments(run, RunSettings())
     planner = parameter_arguments(trip, Settings(), use_sim_time=True)
     return [
+        launching.rviz(use_sim_time=True),
         launching.node("simulator_node", simulator, on_exit=launching.end_launch),
         *(
             launching.node("planner_node", planner, namespace=fleet_namespace(index), on_exit=end_with_the_last)
@@ -40,12 +39,11 @@ def nodes(context: Any) -> list[Any]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
+    return launching.description(
         [
             *launching.declare_settings(TripSettings, SHORTCUTS),
             *launching.declare_each(RunSettings, RUN_ARGUMENTS),
             launching.argument("rviz", "Start RViz", "false"),
-            launching.rviz(use_sim_time=True),
-            OpaqueFunction(function=nodes),
-        ]
+        ],
+        nodes,
     )

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from launch.actions import OpaqueFunction
-
 from cav_planner.model.config import flatten, override
 from cav_planner.model.settings import Settings
 from cav_planner.ros.arguments import parameter_arguments
@@ -17,28 +15,25 @@ SHORTCUTS = ("controller", "value_of_time")
 
 
 def nodes(context: Any) -> list[Any]:
-    player = launching.with_arguments(context, PlayerSettings(), PLAYER_ARGUMENTS)
+    player = launching.with_arguments(context, PlayerSettings())
     _, recorded, _ = player.read()
     # As a trip's settings, so that a trip's file will do for `config`.
-    settings = launching.settings_from(context, override(TripSettings(), flatten(recorded)), SHORTCUTS)
+    settings = launching.settings_from(context, override(TripSettings(), flatten(recorded)))
+    playing = parameter_arguments(player, PlayerSettings(), use_sim_time=True)
+    planning = parameter_arguments(settings, Settings(), use_sim_time=True)
     return [
-        launching.node(
-            executable, parameter_arguments(values, defaults, use_sim_time=True), on_exit=launching.end_launch
-        )
-        for executable, values, defaults in (
-            ("player_node", player, PlayerSettings()),
-            ("planner_node", settings, Settings()),
-        )
+        launching.rviz(use_sim_time=True),
+        launching.node("player_node", playing, on_exit=launching.end_launch),
+        launching.node("planner_node", planning, on_exit=launching.end_launch),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
+    return launching.description(
         [
             *launching.declare_each(PlayerSettings, PLAYER_ARGUMENTS),
             *launching.declare_settings(Settings, SHORTCUTS),
             launching.argument("rviz", "Start RViz", "false"),
-            launching.rviz(use_sim_time=True),
-            OpaqueFunction(function=nodes),
-        ]
+        ],
+        nodes,
     )

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from launch.actions import OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
@@ -27,12 +26,13 @@ BRIDGE_ARGUMENTS = tuple(key.name for key in describe(BridgeSettings) if key.nam
 
 
 def nodes(context: Any) -> list[Any]:
-    planner = launching.settings_from(context, Settings(), PLANNER_ARGUMENTS)
-    bridge = launching.with_arguments(context, BridgeSettings(), BRIDGE_ARGUMENTS)
+    planner = launching.settings_from(context, Settings())
+    bridge = launching.with_arguments(context, BridgeSettings())
     bridge = replace(bridge, length=planner.vehicle.length, width=planner.vehicle.width, period=planner.planner.period)
     use_sim_time = IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)
     shared = {"namespace": LaunchConfiguration("namespace"), "on_exit": launching.end_launch}
     return [
+        launching.rviz(use_sim_time, namespace=LaunchConfiguration("namespace")),
         launching.node(
             "bridge_node",
             parameter_arguments(bridge, BridgeSettings(), use_sim_time=use_sim_time),
@@ -40,12 +40,11 @@ def nodes(context: Any) -> list[Any]:
             **shared,
         ),
         launching.node("planner_node", parameter_arguments(planner, Settings(), use_sim_time=use_sim_time), **shared),
-        launching.rviz(use_sim_time, namespace=LaunchConfiguration("namespace")),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
+    return launching.description(
         [
             *(launching.argument(f"{topic}_topic", purpose, topic) for topic, purpose in TOPICS.items()),
             *launching.declare_each(BridgeSettings, BRIDGE_ARGUMENTS),
@@ -53,6 +52,6 @@ def generate_launch_description() -> LaunchDescription:
             launching.argument("namespace", "Namespace of both nodes"),
             launching.argument("use_sim_time", "Whether time comes from /clock, as from a simulator or a bag", "false"),
             launching.argument("rviz", "Start RViz", "false"),
-            OpaqueFunction(function=nodes),
-        ]
+        ],
+        nodes,
     )

@@ -60,6 +60,15 @@ def test_lockstep_writes_the_trace_of_a_trip_even_on_a_bad_radio(recorded, tmp_p
     assert summary_in(recorded.results)["late_plans"] == 0
 
 
+def test_the_us06_drive_cycle_is_followed_to_its_end(data_dir, tmp_path):
+    with highway("--traffic", data_dir / "leaders/us06.csv", "--out", tmp_path) as run:
+        said = end_of(run)
+    assert run.returncode == 0, said
+    summary = summary_in(tmp_path)
+    assert (summary["duration_s"], summary["collisions"], summary["late_plans"]) == (600, 0, 0)
+    assert summary["distance_m"] > 12_500
+
+
 def test_four_planner_nodes_form_hold_and_leave_a_platoon(tmp_path):
     config, over_dds, in_process = tmp_path / "fleet.yaml", tmp_path / "dds", tmp_path / "trip"
     config.write_text(json.dumps(FLEET))

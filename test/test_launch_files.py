@@ -1,0 +1,59 @@
+"""The launch files under `ros2 launch`, in a workspace where this package is built and sourced."""
+
+import os
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+pytest.importorskip("launch_ros", reason="launch has no wheel; source a workspace that has it")
+
+from command_line import succeeds, summary_in
+from nav_msgs.msg import Odometry
+from peers import output_of, running
+
+from cav_planner.ros import encode
+from cav_planner.ros.topics import ODOMETRY, PATH
+
+LAUNCH = ("ros2", "launch", "cav_planner")
+
+
+def launch(*words):
+    ran = subprocess.run([*LAUNCH, *words], capture_output=True, text=True, timeout=120, check=False)
+    return ran.returncode, ran.stdout
+
+
+def test_a_trip_is_recorded_and_played_back(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = "fleet:=2 duration:=4 radio.loss:=0.1 rate:=max out:=out record:=bag stat:=free"
+    status, said = launch("highway.launch.py", *words.split())
+    assert (status, "the nearest name is state" in said) == (0, True), said
+    assert summary_in(tmp_path / "out")["settings"]["radio.loss"] == 0.1
+    assert succeeds("replay", "bag").out.count("all 10 agree exactly") == 2
+    status, said = launch("replay.launch.py", "bag:=bag", "namespace:=vehicle_2", "rate:=max")
+    assert (status, "Played 10 cycles" in said) == (0, True), said
+
+
+@pytest.mark.parametrize(("word", "cause"), [("state:=fre", "nearest name is free"), ("traffic:=no.csv", "no.csv")])
+def test_bad_input_fails_the_launch(word, cause):
+    status, said = launch("highway.launch.py", word)
+    assert (status, cause in said) == (1, True), said
+
+
+def test_a_vehicles_own_topics_give_a_plan(peer, tmp_path):
+    np.savetxt(tmp_path / "lane.csv", [(0, 0), (500, 0)], delimiter=",")
+    odometry, path = ODOMETRY._replace(name="our/odometry"), PATH._replace(name="our/path")
+    words = f"namespace:={peer.namespace} objects_type:=empty_road odometry_topic:=our/odometry path_topic:=our/path"
+    command = [*LAUNCH, "vehicle.launch.py", f"centre_line:={tmp_path}/lane.csv", *words.split()]
+    with running(command, start_new_session=True) as process:
+        try:
+            peer.listen(path)
+            peer.connect(odometry)
+            peer.diagnosis("waiting for ego_state")
+            peer.send(odometry, Odometry(header=encode.header(100, "map")))
+            assert peer.answer_to(100, path).poses[-1].pose.position.x > 10
+        finally:
+            os.killpg(process.pid, signal.SIGINT)
+            output_of(process)
+    assert process.returncode == 0
