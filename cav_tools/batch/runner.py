@@ -38,10 +38,7 @@ def add_batch_options(parser: argparse.ArgumentParser) -> None:
         help="trips at a time (default: this machine's %(default)s cores)",
     )
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://host:8786")
-
-
-def add_page_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--page-only", action="store_true", help="drive nothing; rebuild the page from --out")
+    group.add_argument("--page-only", action="store_true", help="drive nothing; sum up the trips that --out holds")
 
 
 def open_folder(arguments: argparse.Namespace, kind: str) -> Store:

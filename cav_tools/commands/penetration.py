@@ -4,7 +4,7 @@ import argparse
 
 from cav_planner.model.errors import InputError
 from cav_tools import options
-from cav_tools.batch.runner import add_batch_options, add_page_option, open_folder, run_jobs, shared_settings
+from cav_tools.batch.runner import add_batch_options, open_folder, run_jobs, shared_settings
 from cav_tools.batch.store import Store
 from cav_tools.exits import Exit
 from cav_tools.penetration.design import PERCENTAGES, Runs, penetration_jobs, usual_settings
@@ -28,7 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"of planned vehicles; 0 is always driven (default: {' '.join(map(str, PERCENTAGES))})",
     )
     add_batch_options(parser)
-    add_page_option(parser)
     shortcuts = ("state", "controller", "value_of_time", "seed", "duration", "lanes")
     options.add_settings_options(parser, shortcuts, usual_settings())
 

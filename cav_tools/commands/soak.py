@@ -4,9 +4,10 @@ import argparse
 import json
 import math
 
+from cav_planner.model import config
 from cav_planner.model.errors import InputError
 from cav_tools import options
-from cav_tools.batch.runner import add_batch_options, run_jobs, shared_settings
+from cav_tools.batch.runner import add_batch_options, open_folder, run_jobs, shared_settings
 from cav_tools.batch.sheet import write_sheet
 from cav_tools.batch.store import Store
 from cav_tools.exits import Exit
@@ -24,17 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.page_only:
+        return _conclude(open_folder(arguments, "soak"))
     base = shared_settings(arguments, [name for name in VARIED if name != "seed"])
     with Store.begin(arguments.out, "soak", base) as store:
         _drive(base, store, arguments)
-        trips = store.finished()
-        failing = sorted([trip.name for trip in trips if trip.mishap] + [trip.name for trip in store.failed()])
-        soak = sum_up(trips, [soak_job(base, int(name)).command for name in failing])
-        write_sheet(store.folder / "trips.csv", trips, VARIED)
-        write_whole(store.folder / "soak.json", json.dumps(soak, indent=2) + "\n")
-    print(closing_lines(soak))
-    print(f"Results are in {store.folder}")
-    return Exit.FAILED if failing else Exit.DONE
+        return _conclude(store)
 
 
 def _drive(base: TripSettings, store: Store, arguments: argparse.Namespace) -> None:
@@ -49,3 +45,14 @@ def _drive(base: TripSettings, store: Store, arguments: argparse.Namespace) -> N
         if driven < count:
             raise InputError("the trips cover less than a metre each, so the soak would never end")
         count = math.ceil(count * goal / driven)
+
+
+def _conclude(store: Store) -> int:
+    base, trips = config.override(TripSettings(), store.settings, str(store.folder)), store.finished()
+    failing = sorted([trip.name for trip in trips if trip.mishap] + [trip.name for trip in store.failed()])
+    soak = sum_up(trips, [soak_job(base, int(name)).command for name in failing])
+    write_sheet(store.folder / "trips.csv", trips, VARIED)
+    write_whole(store.folder / "soak.json", json.dumps(soak, indent=2) + "\n")
+    print(closing_lines(soak))
+    print(f"Results are in {store.folder}")
+    return Exit.FAILED if failing else Exit.DONE

@@ -6,7 +6,7 @@ from typing import Any
 from cav_planner.model import config
 from cav_planner.model.errors import InputError
 from cav_tools import options
-from cav_tools.batch.runner import add_batch_options, add_page_option, open_folder, run_jobs, shared_settings
+from cav_tools.batch.runner import add_batch_options, open_folder, run_jobs, shared_settings
 from cav_tools.batch.store import Store
 from cav_tools.exits import Exit
 from cav_tools.study.design import Design
@@ -33,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--controller", dest="controllers", metavar="NAME", help="only these controllers", **many)
     group.add_argument("--value-of-time", dest="values", metavar="DOLLARS", help="in place of 0 and 20", **many)
     add_batch_options(parser)
-    add_page_option(parser)
     options.add_settings_options(
         parser, ("seed", "duration", "traffic", "subject", "speed_unit", "lanes", "speed_limit")
     )

@@ -17,11 +17,12 @@ def test_126_trips_hold_every_combination_and_a_third_have_the_bad_radio():
 
 
 def test_it_adds_trips_until_the_distance_is_covered(tmp_path):
-    succeeds("soak", "--km", 1, "--duration", 20, "--jobs", 1, "--out", tmp_path)
+    ran = succeeds("soak", "--km", 1, "--duration", 20, "--jobs", 1, "--out", tmp_path)
     soak, rows = json.loads((tmp_path / "soak.json").read_text()), rows_of(tmp_path / "trips.csv")
     assert soak["all"]["km"] == round(sum(float(row["distance_m"]) for row in rows) / 1000, 3) >= 1
     assert soak["good_radio"]["trips"] + soak["bad_radio"]["trips"] == len(rows) > soak["bad_radio"]["trips"] > 0
     assert 0 < soak["memory_after_warm_up_mb"] <= soak["memory_at_end_mb"]
+    assert succeeds("soak", "--page-only", "--out", tmp_path).out == ran.out
 
 
 def test_a_collision_comes_with_the_command_that_repeats_it(tmp_path):
