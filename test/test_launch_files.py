@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -50,9 +51,10 @@ def test_a_vehicles_own_topics_give_a_plan(peer, tmp_path):
         try:
             peer.listen(path)
             peer.connect(odometry)
-            peer.diagnosis("waiting for ego_state")
-            peer.send(odometry, Odometry(header=encode.header(100, "map")))
-            assert peer.answer_to(100, path).poses[-1].pose.position.x > 10
+            peer.node.create_timer(
+                0.05, lambda: peer.send(odometry, Odometry(header=encode.header(time.time(), "map")))
+            )
+            peer.wait(lambda: any(plan.poses[-1].pose.position.x > 10 for plan in peer.heard[path]))
         finally:
             os.killpg(process.pid, signal.SIGINT)
             output_of(process)
