@@ -8,12 +8,11 @@ import math
 
 import numpy as np
 
-from cav_planner.model.arrays import Floats, Mask
+from cav_planner.model.arrays import Floats
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, State
 from cav_planner.planning.corridor import Corridor, least
 from cav_planner.planning.lateral import LateralPath
-from cav_planner.planning.manoeuvres import RuledOut
 from cav_planner.planning.qp import Programme
 from cav_planner.planning.situation import Situation
 
@@ -63,8 +62,10 @@ class Bounds:
             comfortable = self._comfortable_distance(situation, path, corridor, yield_speed)
             np.minimum(upper[rows.free_gap], comfortable, out=upper[rows.free_gap])
         if corridor.behind is not None and path.shift is not None:
-            lower[rows.close_gap] = self._room_for_followers(situation, corridor.behind, path.shift.start)
-            self._check_reach(start, lower[rows.close_gap], upper[rows.close_gap], float(upper[rows.speed].max()))
+            is_new = path.shift.start > situation.begin - INSTANT
+            time_gap = self._settings.gap.lane_change if is_new else CONTINUING_GAP
+            needed = clear_of_followers(self._settings, situation, time_gap)
+            lower[rows.close_gap] = -least(-needed, corridor.behind)[PLANNED]
         return lower, upper
 
     def _speed_limits(self, situation: Situation, path: LateralPath, pace: float) -> Floats | float:
@@ -96,29 +97,21 @@ class Bounds:
 
     def _safe_distance(self, situation: Situation, path: LateralPath, corridor: Corridor) -> tuple[Floats, Floats]:
         """Bounds on both gap rows that keep t_g·v, and t_p - t_g times any closing speed, to every vehicle ahead."""
-        forecast, surroundings, start, gap = (
-            situation.forecast,
-            situation.surroundings,
-            situation.start,
-            self._settings.gap,
-        )
-        stop_line = forecast.rear - (start.x + SAFE_MARGIN + surroundings.uncertainty)
-        if surroundings.staleness:
-            stop_line -= surroundings.staleness * forecast.v
-        ahead, entered = corridor.ahead, None
+        forecast, start, gap = situation.forecast, situation.start, self._settings.gap
+        line, ahead, entered = stop_line(situation), corridor.ahead, None
         if path.shift is not None and path.shift.changes_lane and path.shift.start > situation.begin - INSTANT:
             # Nothing excuses a short gap that we have yet to enter.
-            entered = ahead & (surroundings.lanes != situation.lane)[:, None]
+            entered = ahead & (situation.surroundings.lanes != situation.lane)[:, None]
 
-        closing_line = stop_line + (gap.free - gap.platoon) * forecast.v
-        close, free = least(stop_line, ahead)[PLANNED], least(closing_line, ahead)[PLANNED]
+        closing_line = line + (gap.free - gap.platoon) * forecast.v
+        close, free = least(line, ahead)[PLANNED], least(closing_line, ahead)[PLANNED]
         # Nothing within the next seconds' reach, even at full acceleration, can call for a recovery.
         if min(close[0] - gap.platoon * start.v, free[0] - gap.free * start.v) < (start.v + 2) * RECOVERY_LASTS:
             x, v = self._braking_firmly(start)
             np.maximum(close, x + gap.platoon * v, out=close, where=self._recovering)
             np.maximum(free, x + gap.free * v, out=free, where=self._recovering)
         if entered is not None:
-            np.minimum(close, least(stop_line - ENTRY_GAP * forecast.v, entered)[PLANNED], out=close)
+            np.minimum(close, least(line - ENTRY_GAP * forecast.v, entered)[PLANNED], out=close)
             np.minimum(free, least(closing_line - ENTRY_GAP * forecast.v, entered)[PLANNED], out=free)
         return close, free
 
@@ -142,18 +135,16 @@ class Bounds:
         yielding = rows.matrix[rows.free_gap] @ self._cruising.at_pace(start, yield_speed)
         return np.maximum(wanted, yielding + SLACK * (rows.times + self._settings.gap.free))
 
-    def _room_for_followers(self, situation: Situation, behind: Mask, shift_start: float) -> Floats:
-        forecast, settings = situation.forecast, self._settings
-        time_gap = settings.gap.lane_change if shift_start > situation.begin - INSTANT else CONTINUING_GAP
-        needed = forecast.front + (time_gap + settings.gap.platoon + situation.surroundings.staleness) * forecast.v
-        margin = settings.vehicle.length + SAFE_MARGIN + situation.surroundings.uncertainty
-        return margin - situation.start.x - least(-needed, behind)[PLANNED]
 
-    def _check_reach(self, start: State, lower: Floats, upper: Floats, top_speed: float) -> None:
-        """Spares OSQP the gaps that no motion within the acceleration bound can reach."""
-        times, time_gap = self._rows.times, self._settings.gap.platoon
-        most = max(self._settings.vehicle.max_acceleration, abs(start.a))
-        steady, spread = start.v * (times + time_gap), most * times * (times / 2 + time_gap)
-        farthest = np.minimum(steady + spread, max(top_speed, start.v + most) * (times + time_gap))
-        if (np.maximum(lower, steady - spread) > np.minimum(upper, farthest)).any():
-            raise RuledOut("no gap in that lane")
+def stop_line(situation: Situation) -> Floats:
+    """The most that x + t_g·v may be behind each vehicle, from the plan's start. Shaped like the forecast."""
+    forecast, surroundings = situation.forecast, situation.surroundings
+    line = forecast.rear - (situation.start.x + SAFE_MARGIN + surroundings.uncertainty)
+    return line - surroundings.staleness * forecast.v if surroundings.staleness else line
+
+
+def clear_of_followers(settings: Settings, situation: Situation, time_gap: float) -> Floats:
+    """The least that x + t_g·v must be ahead of each vehicle, likewise."""
+    forecast, surroundings = situation.forecast, situation.surroundings
+    margin = situation.ego.length + SAFE_MARGIN + surroundings.uncertainty - situation.start.x
+    return forecast.front + (time_gap + settings.gap.platoon + surroundings.staleness) * forecast.v + margin

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cav_planner.model.arrays import Floats, Mask
-from cav_planner.model.settings import Settings
 from cav_planner.planning.lateral import LateralPath
 from cav_planner.planning.situation import Situation
 
 SIDE_CLEARANCE = 0.3  # m
+CLAIM_AHEAD = 1.5  # periods before a lateral move from which its path is claimed
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,9 +22,9 @@ class Corridor:
     """In a lane change, the vehicles that it must stay ahead of. Followers in its own lane are not its to avoid."""
 
 
-def corridor(settings: Settings, situation: Situation, path: LateralPath) -> Corridor:
+def corridor(situation: Situation, path: LateralPath) -> Corridor:
     forecast, ego, start, shift = situation.forecast, situation.ego, situation.start, path.shift
-    reach = forecast.half_width + (settings.vehicle.width / 2 + SIDE_CLEARANCE)
+    reach = touching_distance(situation)
     if len(path.curve) == 1:
         touching = np.abs(forecast.y - start.y) < reach
     else:
@@ -32,17 +32,22 @@ def corridor(settings: Settings, situation: Situation, path: LateralPath) -> Cor
         y, _ = path.sample(since_begin)
         # Once under way, the vehicle claims all of the road between itself and where it is going.
         move_start, _ = path.curve[-2]
-        claim = np.where(since_begin >= move_start - forecast.times[1] * 1.5, (y[-1] - y) / 2, 0.0)
+        claim = np.where(since_begin >= move_start - forecast.times[1] * CLAIM_AHEAD, (y[-1] - y) / 2, 0.0)
         touching = np.abs(forecast.y - (y + claim)) < reach + np.abs(claim)
 
     # A vehicle is ahead or behind for good, by where it is when it first comes into the path.
     first = touching.argmax(axis=1)
-    middle = ego.x - settings.vehicle.length / 2 + ego.v * forecast.times[first]
+    middle = ego.x - ego.length / 2 + ego.v * forecast.times[first]
     leads = (forecast.front[np.arange(len(first)), first] > middle)[:, None]
     if shift is None or not shift.changes_lane:
         return Corridor(touching & leads)
     in_new_lane = np.abs(forecast.y - situation.road.centre(shift.lane)) < reach
     return Corridor(touching & leads, touching & in_new_lane & ~leads)
+
+
+def touching_distance(situation: Situation) -> Floats:
+    """How near across the road each vehicle's centre may come to ours."""
+    return situation.forecast.half_width + (situation.ego.width / 2 + SIDE_CLEARANCE)
 
 
 def least(values: Floats, where: Mask) -> Floats:

@@ -2,13 +2,12 @@
 
 import math
 from enum import Enum
-from itertools import pairwise
 
 import numpy as np
 
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import INSTANT, Samples, State, Trajectory
+from cav_planner.model.trajectory import INSTANT, Samples, State, Trajectory, evaluate
 from cav_planner.planning.situation import Situation
 
 SAMPLES_PER_PERIOD = 4
@@ -53,7 +52,7 @@ class Guard:
         lowest, highest = Samples(*table.min(axis=1).tolist()), Samples(*table.max(axis=1).tolist())
         if not self._possible(path, lowest, highest) or (comfort and not self._comfortable(table, situation)):
             return Objection.BOUNDS
-        road, half_width = situation.road, self._settings.vehicle.width / 2
+        road, half_width = situation.road, situation.ego.width / 2
         right, left = half_width - road.lane_width / 2, road.centre(road.lanes - 1) + road.lane_width / 2 - half_width
         # A vehicle that is over the edge, or cannot help crossing it, may go on while it turns back.
         beyond = now.y + now.vy * (1 + abs(now.vy))
@@ -101,17 +100,17 @@ class Guard:
     def _clear(
         self, trajectory: Trajectory, path: Samples, situation: Situation, *, moves_across: bool
     ) -> Objection | None:
-        forecast, vehicle = situation.forecast, self._settings.vehicle
+        forecast, ego = situation.forecast, situation.ego
         x, y = path.x[::SAMPLES_PER_PERIOD], path.y[::SAMPLES_PER_PERIOD]
-        abreast = np.abs(forecast.y - y) < forecast.half_width + (vehicle.width / 2 + SIDE_CLEARANCE)
+        abreast = np.abs(forecast.y - y) < forecast.half_width + (ego.width / 2 + SIDE_CLEARANCE)
         met = np.flatnonzero(abreast.any(axis=1))
         if not len(met):
             return None
         abreast, lead = abreast[met], forecast.front[met] - x
-        ahead = lead[np.arange(len(met)), abreast.argmax(axis=1)] > -vehicle.length / 2
+        ahead = lead[np.arange(len(met)), abreast.argmax(axis=1)] > -ego.length / 2
 
         # A vehicle may run ahead of its committed trajectory by as much as the planner tolerates.
-        margin = CLEARANCE + max(situation.ego.x - x.item(0), 0.0)
+        margin = CLEARANCE + max(ego.x - x.item(0), 0.0)
         leaders = ahead & abreast[:, : self._imminent].any(axis=1)
         if not self._has_way_out(trajectory, path, situation, met[leaders], margin):
             return Objection.NO_WAY_OUT
@@ -120,11 +119,14 @@ class Guard:
         moving = path.v[::SAMPLES_PER_PERIOD] + (x - x[0]) > TOLERANCE
         if ((gap < margin) & abreast & moving).any(axis=1)[ahead].any():
             return Objection.COLLISION
+        if not moves_across:
+            return None
         # Those that follow us already must keep their own distance.
-        cut_off = ~ahead & ~abreast[:, 0]
-        if moves_across and ((lead > -vehicle.length - CLEARANCE) & abreast)[cut_off].any():
-            return Objection.CUTS_OFF
-        return None
+        following = abreast[:, 0]
+        if (lane := situation.road.lane_at(y.item(0))) == situation.road.lane_at(y.item(-1)):
+            following = following | ((situation.surroundings.lanes[met] == lane) & (lead[:, 0] < -ego.length))
+        cut_off = ((lead > -ego.length - CLEARANCE) & abreast)[~ahead & ~following].any()
+        return Objection.CUTS_OFF if cut_off else None
 
     def _has_way_out(
         self, trajectory: Trajectory, path: Samples, situation: Situation, leaders: Ints, margin: float
@@ -142,16 +144,12 @@ class Guard:
 
 def _continuous(trajectory: Trajectory, now: State, smooth_from: float) -> bool:
     """Position and speed never jump, nor does acceleration from `smooth_from` on."""
-    first = trajectory.segments[0]
-    if not _joins(now, first.state(first.start), smooth=False):
-        return False
-    return all(
-        abs(before.end - after.start) < INSTANT
-        and _joins(before.state(after.start), after.state(after.start), smooth=after.start > smooth_from - INSTANT)
-        for before, after in pairwise(trajectory.segments)
-    )
-
-
-def _joins(one: State, other: State, *, smooth: bool) -> bool:
-    jump = max(abs(one.x - other.x), abs(one.v - other.v), abs(one.y - other.y), abs(one.vy - other.vy))
-    return max(jump, abs(one.a - other.a), abs(one.ay - other.ay)) < TOLERANCE * 5 if smooth else jump < TOLERANCE * 5
+    t, (x, v, a, y, vy, ay) = trajectory.start, now
+    for _, start, duration, along, across in trajectory.segments:
+        jump = max(abs(along[0] - x), abs(along[1] - v), abs(across[0] - y), abs(across[1] - vy))
+        if start > smooth_from - INSTANT:
+            jump = max(jump, abs(2 * along[2] - a), abs(2 * across[2] - ay))
+        if jump >= 5 * TOLERANCE or abs(start - t) >= INSTANT:
+            return False
+        t, (x, v, a), (y, vy, ay) = start + duration, evaluate(along, duration), evaluate(across, duration)
+    return True

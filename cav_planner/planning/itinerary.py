@@ -20,7 +20,7 @@ from cav_planner.planning.situation import Situation
 ACQUAINTANCE = 8.0  # s of watching a leader before its steadiness is believed
 SPEED_MATCH = 3.0  # m/s of difference beyond which nobody is asked
 NOTICE = 5.0  # s before a merge from which the plan leads up to it
-HEADROOM = 0.5  # m/s below the limit, without which no follower could close up
+HEADROOM = 1.0  # m/s below the limit, without which no follower could close up
 DISTANT_CHANCE = 0.3  # that a partner is still there, and willing, after a lane change or a split
 LOCKED_TO_BOUNDARY = 600.0  # m for which even a platoon without a minimum keeps us in our lane
 MISSED_CHANCES = 0.02  # share of the time that a vehicle locked in its lane loses, if another lane could be faster
@@ -48,13 +48,8 @@ class Itineraries:
     def __init__(
         self, settings: Settings, situation: Situation, links: Links, outlooks: dict[int, Outlook], costs: Costs
     ) -> None:
-        self._settings, self._situation, self._links, self._outlooks, self._costs = (
-            settings,
-            situation,
-            links,
-            outlooks,
-            costs,
-        )
+        self._settings, self._situation, self._links = settings, situation, links
+        self._outlooks, self._costs = outlooks, costs
         self._membership = links.membership
         self._own = outlooks[situation.lane]
 
@@ -158,15 +153,17 @@ class Itineraries:
         self, outlook: Outlook, role: Role, index: int, boundary: float
     ) -> tuple[float, Offer, list[Stage]] | None:
         situation, platoon, costs = self._situation, self._settings.platoon, self._costs
+        if role not in self._links.by_role and not situation.surroundings.vehicles.platoon_enabled[index]:
+            return None
         partner = situation.surroundings.vehicles.row(index)
-        gap = outlook.gap if role is Role.MEMBER else situation.ego.x - self._settings.vehicle.length - partner.x
+        gap = outlook.gap if role is Role.MEMBER else situation.ego.x - situation.ego.length - partner.x
         link = self._links.by_role.get(role)
         if link is not None and link.partner == partner.id and link.phase is not Phase.OPENING:
             offer, split_x = Offer(partner.id, role, link.merge_x), link.split_x
         else:
             offer, split_x = Offer(partner.id, role, boundary), math.inf
             connected = partner.id in situation.surroundings.intents
-            front_speed = partner.v if role is Role.MEMBER else outlook.speed
+            front_speed = max(partner.v, outlook.usual_speed) if role is Role.MEMBER else outlook.speed
             if (
                 not partner.platoon_enabled
                 or boundary >= situation.road.destination

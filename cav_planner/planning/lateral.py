@@ -8,7 +8,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Floats
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import INSTANT, Quintic, State, coming_to_rest, evaluate, steady
+from cav_planner.model.trajectory import INSTANT, Quintic, State, coming_to_rest, steady
 from cav_planner.planning.situation import Situation
 
 WAITS = (0.0, 1.2, 2.8, 4.8)  # s before a lane change
@@ -16,6 +16,7 @@ ANNOUNCEMENT = 1.2  # s for which other planners see a lane change coming
 SETTLING = (4.8, 3.2, 2.4, 1.6, 6.4)  # s to reach a lane's centre from anywhere, in order of preference
 CENTRED = 1e-3  # m, m/s and m/s²
 SLOW_CHANGE = 1.5  # times the usual duration; it keeps the heading small in a queue
+PEAKS = (0.0, 0.12, 0.21, 0.3, 0.5, 0.7, 0.79, 0.88, 1.0)  # shares of a move near which its acceleration or jerk peaks
 
 Curve = list[tuple[float, Quintic]]
 """Quintics, each with its start in seconds from the curve's own."""
@@ -49,12 +50,14 @@ class LateralPath:
 
     def within(self, acceleration: float, jerk: float) -> bool:
         (start, quintic), (end, _) = self.curve[-2:]
-        c3, c4, c5 = quintic[3:]
-        times = [(end - start) * share for share in (0.0, 0.12, 0.21, 0.3, 0.5, 0.7, 0.79, 0.88, 1.0)]
-        return all(
-            abs(evaluate(quintic, t)[2]) <= acceleration and abs(6 * c3 + t * (24 * c4 + 60 * c5 * t)) <= jerk
-            for t in times
-        )
+        _, _, c2, c3, c4, c5 = quintic
+        for share in PEAKS:
+            t = (end - start) * share
+            if abs(2 * c2 + t * (6 * c3 + t * (12 * c4 + 20 * c5 * t))) > acceleration:
+                return False
+            if abs(6 * c3 + t * (24 * c4 + 60 * c5 * t)) > jerk:
+                return False
+        return True
 
 
 def is_steady(state: State) -> bool:
@@ -90,7 +93,7 @@ def settling(origin: int, lane: int, situation: Situation, t: float, state: Stat
 
 
 def lane_changes(settings: Settings, situation: Situation, lane: int) -> list[Shift]:
-    """The grid of waits and durations for a new lane change, earliest first."""
+    """The grid of waits and durations for a new lane change, the first to be over first."""
     vehicle, period, width = settings.vehicle, settings.planner.period, situation.road.lane_width
     # The peaks of a rest-to-rest quintic are 60 w/T³ in jerk, 5.77 w/T² in acceleration and 1.875 w/T in speed.
     quickest = max((60 * width / vehicle.max_jerk) ** (1 / 3), math.sqrt(5.77 * width / vehicle.max_acceleration))
@@ -105,4 +108,5 @@ def lane_changes(settings: Settings, situation: Situation, lane: int) -> list[Sh
         for start in starts
         for duration in durations
     ]
-    return [shift for shift in shifts if shift.end - situation.begin <= settings.planner.horizon + INSTANT]
+    last_end = situation.begin + settings.planner.horizon + INSTANT
+    return sorted((shift for shift in shifts if shift.end <= last_end), key=lambda shift: shift.end)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from cav_planner.planning.corridor import corridor
 from cav_planner.planning.itinerary import Itinerary
 from cav_planner.planning.lateral import Curve, LateralPath, Shift
 from cav_planner.planning.manoeuvres import RuledOut
+from cav_planner.planning.openings import with_an_opening
 from cav_planner.planning.outlook import Outlook
 from cav_planner.planning.pace import Pacer
 from cav_planner.planning.qp import Programme
@@ -59,8 +61,10 @@ class Optimiser:
 
     def best(self, situation: Situation, itinerary: Itinerary, outlook: Outlook, shift: Shift | None) -> Motion:
         """The motion that ends in the outlook's lane. `shift` is the lateral move chosen earlier, if any."""
-        aim = self.aim(situation, itinerary, outlook)
-        start = situation.start
+        paths = self._paths(situation, outlook.lane, shift)
+        if (first := next(paths, None)) is None:
+            raise RuledOut("no lateral move fits the bounds")
+        aim, start = self.aim(situation, itinerary, outlook), situation.start
         if (
             aim.pace < STOP_PACE
             and start.v < STOP_SPEED
@@ -69,25 +73,17 @@ class Optimiser:
         ):
             return self._stop(start)
 
-        best, least, reason = None, math.inf, "no lateral move fits the bounds"
-        for penalty, path in self._paths(situation, outlook.lane, shift):
+        best, least = None, math.inf
+        for penalty, path in chain([first], paths):
             # Every set of durations shares the unconstrained optimum, so its penalty is a lower bound.
             if penalty >= least and not self._exhaustive:
                 break
-            try:
-                lower, upper = self.bounds.of(
-                    situation, path, corridor(self._settings, situation, path), aim.pace, aim.yield_speed
-                )
-            except RuledOut as ruled_out:
-                reason = str(ruled_out)
-                continue
+            lower, upper = self.bounds.of(situation, path, corridor(situation, path), aim.pace, aim.yield_speed)
             solution = aim.programme.solve(aim.optimum, lower, upper)
-            if solution is None:
-                reason = "no motion within the comfort bounds keeps a safe distance"
-            elif penalty + solution.excess < least:
+            if solution is not None and penalty + solution.excess < least:
                 best, least = (solution.variables, path), penalty + solution.excess
         if best is None:
-            raise RuledOut(reason)
+            raise RuledOut("no motion within the comfort bounds keeps a safe distance")
         return self.motion(start, *best)
 
     def motion(self, start: State, variables: Floats, path: LateralPath) -> Motion:
@@ -134,7 +130,7 @@ class Optimiser:
                     return
         under_way = shift is not None and shift.changes_lane and not lateral.is_steady(start)
         if lane != situation.lane and not under_way:
-            for change in lateral.lane_changes(self._settings, situation, lane):
+            for change in self._lane_changes(situation, lane):
                 path = lateral.along(change, situation, begin, start)
                 if lateral.is_centred(situation, start) or path.within(*comfort):
                     yield DELAY_WEIGHT * (change.end - begin), path
@@ -143,11 +139,19 @@ class Optimiser:
             yield 0.0, lateral.staying(start)
             return
         origin = lane if shift is None or not under_way else shift.origin + shift.lane - lane
-        paths = [path for path in lateral.settling(origin, lane, situation, begin, start) if path.within(*comfort)]
-        for rank, path in enumerate(paths[: 3 if under_way else 1]):
+        paths = (path for path in lateral.settling(origin, lane, situation, begin, start) if path.within(*comfort))
+        for rank, path in enumerate(islice(paths, 3 if under_way else 1)):
             yield DELAY_WEIGHT * (rank + 1), path
         if lateral.is_steady(start):
             yield OFF_CENTRE_WEIGHT, lateral.staying(start)
+
+    def _lane_changes(self, situation: Situation, lane: int) -> list[Shift]:
+        changes = lateral.lane_changes(self._settings, situation, lane)
+        if self._exhaustive or not changes:
+            return changes
+        if not (changes := with_an_opening(self._settings, situation, changes)):
+            raise RuledOut("no gap in that lane")
+        return changes
 
     def _stop(self, start: State) -> Motion:
         """The last metre. A QP would only approach rest; this reaches it, and never passes below zero speed."""

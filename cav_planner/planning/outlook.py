@@ -16,8 +16,8 @@ LANE_MEMORY = 90.0  # s over which a lane's speed and roughness are averaged
 PERSISTENCE = 0.25  # share of the compared stretch for which its present speed is taken to last
 
 # Keeping our place in the stream
-LAG_FADES = 200.0  # s, time constant
-UNSEEN_DOUBT = 2.0  # m/s by which traffic that has just gone out of sight is taken to be slower than usual
+LAG_FADES = 400.0  # s, time constant
+UNSEEN_DOUBT = 3.0  # m/s by which traffic that has just gone out of sight is taken to be slower than usual
 UNSEEN_HASTE = 0.05  # m/s² with which it is taken to be faster, the longer it stays out of sight
 
 
@@ -66,6 +66,8 @@ class Place:
     """Its id; None while the stream is out of sight."""
     seen: float
     """When there last was a leader."""
+    cut_in_at: float = -math.inf
+    """When the leader cut in, if it did."""
 
 
 class Lookout:
@@ -109,13 +111,16 @@ class Lookout:
         leader = None if index is None else vehicles.id.item(index)
         if leader == BARRIER:
             return None
-        before, behind = None, outlook.gap
+        before, behind, cut_in_at = None, outlook.gap, -math.inf
         if last is not None and (before := last.place) is not None:
             behind = before.behind + (before.speed - situation.start.v) * (t - last.t)
             if leader is not None and leader == before.leader:
                 behind = outlook.gap + (before.behind - last.gap) * math.exp((last.t - t) / LAG_FADES)
+                cut_in_at = before.cut_in_at
+            elif outlook.gap < last.gap:
+                cut_in_at = t
         if index is not None:
-            return Place(behind, vehicles.v.item(index), outlook.usual_speed, leader, t)
+            return Place(behind, vehicles.v.item(index), outlook.usual_speed, leader, t, cut_in_at)
 
         beside = vehicles.v[(vehicles.x > situation.ego.x) & (vehicles.id != BARRIER)]
         if before is None or not len(beside):

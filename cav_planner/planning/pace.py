@@ -24,15 +24,18 @@ CEILING_AT_REST = 60.0  # m; a slow vehicle far behind could not answer a leader
 CEILING_PER_SPEED = 11.0  # s
 CEILING_RESERVE = 18.0  # m below the longest gap
 NEAR_DOUBT = 0.22  # m/s² by which the leader may yet turn out faster, so that distant trouble counts less
-FAR_DOUBT = 0.025  # m/s² by which it may turn out slower
+FAR_DOUBT = 0.03  # m/s² by which it may turn out slower
 FAR_EASE = 1.0  # s
 HURRY = 2.0  # $/h at which half of the room to float is given up
 CATCH_UP = 2.0  # m/s above the leader's speed when time is free
-CATCH_UP_PER_DOLLAR = 0.25  # m/s more for each $/h
+CATCH_UP_PER_DOLLAR = 0.1  # m/s more for each $/h
 YIELD = 0.2  # m/s below the leader's speed to win back a gap that is barely short
 YIELD_MORE = 2.5  # m/s more when none of the gap is left
+SQUEEZE = 0.5  # share of the time gap that a cut-in may take at first
+RELAXATION = 50.0  # s over which that share is won back
 CREEP = 3.0  # m/s at which a standing queue is still approached
 RUN_UP = 45.0  # m left before a lane's end, to change lane from rest
+LANE_END_BRAKING = 1.0  # m/s²; slowing earlier would only make it harder to find a gap
 
 
 class Pacer:
@@ -52,13 +55,18 @@ class Pacer:
         if leader is None:
             return self._unled(start.v, outlook, ceiling), max(start.v - YIELD, 0.0)
         speeds = self._expected_speeds(situation, outlook)
-        room = speeds.cumsum() + (outlook.gap - gaps.standstill - self._run_up(situation, outlook))
+        room, leeway = speeds.cumsum() + (outlook.gap - gaps.standstill), self._near_doubt
+        if self._lane_ends(situation, leader):
+            room, leeway = room - RUN_UP, LANE_END_BRAKING * self._times**2 / 2
 
         shortfall = max(1 - outlook.gap / (gaps.standstill + time_gap * start.v), 0.0)
         slowest_soon = min(situation.forecast.v.item(leader, 1), situation.forecast.v.item(leader, -1))
         yield_speed = max(min(start.v, slowest_soon - YIELD - YIELD_MORE * shortfall), 0.0)
         creep = min(CREEP, room.item(0) / (time_gap + 1.5))
-        at_most = max(float(((room + self._near_doubt) / (self._times + time_gap)).min()), creep, yield_speed)
+        time_gaps = self._relaxing(situation, outlook, time_gap)
+        at_most = max(float(((room + leeway) / (self._times + time_gaps)).min()), creep, yield_speed)
+        if time_gaps is not time_gap:
+            yield_speed = min(at_most, start.v)
 
         if outlook.place is not None:
             ceiling -= self._patience * (outlook.place.behind - outlook.gap)
@@ -67,6 +75,12 @@ class Pacer:
         if start.v < CREEP:
             at_least = max(at_least, min(creep, CREEP / 2))
         return max(min(max(start.v, at_least), at_most, outlook.free_speed), 0.0), yield_speed
+
+    def _relaxing(self, situation: Situation, outlook: Outlook, time_gap: float) -> Floats | float:
+        """Whoever cuts in brakes for a gap of its own and then speeds up again. Copying that dip would waste fuel."""
+        if outlook.place is None or (left := outlook.place.cut_in_at + RELAXATION - situation.t) <= 0:
+            return time_gap
+        return time_gap * (1 - SQUEEZE / RELAXATION * np.maximum(left - self._times, 0.0))
 
     def _ceiling(self, v: float, time_gap: float) -> float:
         widest = min(CEILING_AT_REST + CEILING_PER_SPEED * v, self._settings.gap.longest - CEILING_RESERVE)
@@ -93,8 +107,11 @@ class Pacer:
         arrivals = (vehicles.x[ahead] - vehicles.x.item(leader)) / (v + WAVE_SPEED) + CHAIN_TREND
         return np.maximum(np.interp(self._times, arrivals, chain_speeds), 0.0)
 
-    def _run_up(self, situation: Situation, outlook: Outlook) -> float:
-        vehicles, leader = situation.surroundings.vehicles, outlook.ahead[0]
-        if vehicles.id.item(leader) != BARRIER or not self._settings.controller.changes_lane:
-            return 0.0
-        return RUN_UP if any(situation.road.piece_at(vehicles.x.item(leader) - 1).speed_limits) else 0.0
+    def _lane_ends(self, situation: Situation, leader: int) -> bool:
+        """Whether the leader is the end of our lane, and we can go on in another."""
+        vehicles = situation.surroundings.vehicles
+        return (
+            vehicles.id.item(leader) == BARRIER
+            and self._settings.controller.changes_lane
+            and any(situation.road.piece_at(vehicles.x.item(leader) - 1).speed_limits)
+        )

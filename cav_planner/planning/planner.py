@@ -80,7 +80,10 @@ class Planner:
             elif handover.restarted:
                 self._shift = shift._replace(end=max(shift.end, begin + 3.2))
         forecast = self._predictor.predict(scene.t, scene.ego, surroundings)
-        return Situation(scene.t, scene.ego, begin, start._replace(v=max(start.v, 0.0)), surroundings, forecast)
+        ego, body = scene.ego, self._settings.vehicle
+        # Either source may have been left at a car's size.
+        ego = ego._replace(length=max(ego.length, body.length), width=max(ego.width, body.width))
+        return Situation(scene.t, ego, begin, start._replace(v=max(start.v, 0.0)), surroundings, forecast)
 
     def _survey(self, situation: Situation) -> dict[int, Outlook]:
         """Our own lane first, then those that we may change to."""
@@ -93,14 +96,14 @@ class Planner:
         return {lane: self._lookout.survey(situation, lane) for lane in lanes}
 
     def _listen(self, scene: Scene, situation: Situation, outlook: Outlook) -> None:
-        surroundings, ego = situation.surroundings, scene.ego
+        surroundings, ego = situation.surroundings, situation.ego
         vehicles, neighbours = surroundings.vehicles, {}
         if self._settings.controller.platoons:
             for role, index in ((Role.MEMBER, outlook.leader), (Role.HEAD, outlook.follower)):
                 if index is not None:
-                    other = vehicles.row(index)
-                    gap = max(other.x - other.length - ego.x, ego.x - self._settings.vehicle.length - other.x)
-                    neighbours[role] = Neighbour(other.id, gap, other.platoon)
+                    lead = vehicles.x.item(index) - ego.x
+                    gap = max(lead - vehicles.length.item(index), -lead - ego.length)
+                    neighbours[role] = Neighbour(vehicles.id.item(index), gap, vehicles.platoon.item(index))
         changing_lane = self._shift is not None and self._shift.changes_lane
         fit = surroundings.staleness <= self._settings.planner.stale_after and not changing_lane
         self._links.listen(scene, neighbours, situation.road.piece_at(ego.x).start, fit)
@@ -176,7 +179,7 @@ class Planner:
         settings, surroundings = self._settings, situation.surroundings
 
         def along(path: LateralPath) -> Curve:
-            ahead = corridor(settings, situation, path)
+            ahead = corridor(situation, path)
             if surroundings.feed_age > settings.planner.dead_after:
                 return fallback.stopping(settings, situation, ahead)
             if not surroundings.heard:

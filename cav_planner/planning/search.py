@@ -16,8 +16,10 @@ from cav_planner.planning.outlook import Outlook
 from cav_planner.planning.situation import Situation
 
 SWITCH_TIME = 6.0  # s that a lane change must save besides the margin in dollars, for lanes' speeds are noisy
+SWITCH_TIME_UNVALUED = 30.0  # s, the same where time has only the price of keeping up
 SETTLE_IN = 20.0  # s after a lane change in which the margin fades from RESTLESSNESS + 1 times its size
 RESTLESSNESS = 4.0
+SHORTEST_STAY = 20.0  # s for which a lane must stay open to be worth entering, even to get out of trouble
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save
 TURNING_BACK = 1e3  # $; a lane change under way is given up for safety only, never for cost
 
@@ -50,9 +52,10 @@ class Search:
         self._costs = Costs(settings, situation, outlooks[situation.lane])
         self._itineraries = Itineraries(settings, situation, links, outlooks, self._costs)
         self._motions: dict[tuple[int, float | None, float], Motion | RuledOut] = {}
-        self._switch_margin = (settings.planner.switch_margin + SWITCH_TIME * self._costs.price_of_time) * (
-            1 + RESTLESSNESS * math.exp(-since_lane_change / SETTLE_IN)
-        )
+        valued = settings.value_of_time / 3600
+        time_to_save = SWITCH_TIME * valued + SWITCH_TIME_UNVALUED * (self._costs.price_of_time - valued)
+        restlessness = 1 + RESTLESSNESS * math.exp(-since_lane_change / SETTLE_IN)
+        self._switch_margin = (settings.planner.switch_margin + time_to_save) * restlessness
         self.ruled_out: dict[Target, str] = {}
 
     @property
@@ -94,7 +97,8 @@ class Search:
             at_least = costs.at_least(outlook, itinerary.stages) - itinerary.gain
             if at_least + margin > to_beat:
                 raise RuledOut(f"would cost at least ${at_least:.4f}, too much to be worth a lane change")
-            self._check_platoon_gap(outlook)
+            if not self._under_way:
+                self._check_entry(outlook)
 
         motion = self._motion(itinerary, driven)
         x, v = motion.x.item(-1), motion.v.item(-1)
@@ -113,12 +117,21 @@ class Search:
         chosen = target.lane == self._situation.lane or (shift is not None and target.lane == shift.lane)
         return margin if chosen else margin + self._switch_margin
 
-    def _check_platoon_gap(self, outlook: Outlook) -> None:
-        platoon = self._situation.surroundings.vehicles.platoon
-        if self._under_way or outlook.leader is None or outlook.follower is None:
+    def _check_entry(self, outlook: Outlook) -> None:
+        situation = self._situation
+        # Where two lanes end, the way out may lead through the one that lasts longer.
+        if self._open_for(outlook.lane) < min(self._open_for(situation.lane), SHORTEST_STAY * situation.start.v + 1):
+            raise RuledOut("that lane is closed here or just ahead")
+        platoon = situation.surroundings.vehicles.platoon
+        if outlook.leader is None or outlook.follower is None:
             return
         if platoon[outlook.leader] == platoon[outlook.follower] != 0:
             raise RuledOut("a platoon is passing in that lane")
+
+    def _open_for(self, lane: int) -> float:
+        """Metres until a lane is closed."""
+        x, closures = self._situation.start.x, self._situation.road.closures
+        return min((start - x for closed, start, end in closures if closed == lane and end > x), default=math.inf)
 
     def _motion(self, itinerary: Itinerary, outlook: Outlook) -> Motion:
         opens_from = min(itinerary.opens_from, self._settings.planner.horizon)

@@ -1,6 +1,6 @@
 """What one cycle knows when it starts to choose."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import State
@@ -9,7 +9,7 @@ from cav_planner.planning.prediction import Forecast
 from cav_planner.planning.tracking import Surroundings
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Situation:
     t: float
     ego: Vehicle
@@ -20,11 +20,10 @@ class Situation:
     """The committed state at `begin`."""
     surroundings: Surroundings
     forecast: Forecast
+    road: Road = field(init=False)
+    lane: int = field(init=False)
+    """The one that the plan starts in."""
 
-    @property
-    def road(self) -> Road:
-        return self.surroundings.road
-
-    @property
-    def lane(self) -> int:
-        return self.road.lane_at(self.start.y)
+    def __post_init__(self) -> None:
+        self.road = self.surroundings.road
+        self.lane = self.road.lane_at(self.start.y)

@@ -85,8 +85,8 @@ def test_m6_stays_six_kilometres_although_it_stops_paying():
 
 
 def test_it_heads_a_platoon_in_the_papers_traffic():
-    runs = [drive(controller="OC_M6", value_of_time=0, seed=seed, duration=250) for seed in range(3)]
-    assert any("head" in run.roles for run in runs)
+    run = drive(controller="OC_M6", value_of_time=0, duration=200, flow__p_not_enabled=0, flow__p_merge=1)
+    assert run.roles[:3] == ["free", "merging", "head"]
 
 
 def test_every_target_state_has_a_cost_or_a_reason():

@@ -241,6 +241,18 @@ def test_the_baseline_survives_too(name):
         assert drive(SCENES[name].recording, controller="CF").totals.collisions == 0
 
 
+def test_a_recorded_truck_is_planned_at_its_own_size():
+    recording = scene(15, SLOW_LEADER, car(-50, 15, lane=1), **OVERTAKING)
+    assert drive(recording, duration=8).totals.lane_changes == 1
+    as_truck = drive(replace(recording, subject=replace(recording.subject, length=25.0)), duration=8)
+    assert as_truck.y[as_truck.during(0, 1.5)].max() == 0
+
+
+def test_it_does_not_enter_a_lane_that_is_about_to_end():
+    run = drive(scene(20, car(60, braking(3, 20, 1)), road=road((-100, (25, 25)), (250, (25, 0))), duration=10))
+    assert not run.y.any()
+
+
 def test_it_brakes_fully_at_once_where_nothing_can_avoid_the_collision():
     run = drive(scene(30, car(30, 0), duration=3))
     assert run.totals.collisions == 1
