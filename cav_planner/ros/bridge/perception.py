@@ -45,7 +45,7 @@ def check_frame(message: Any, map_frame: str) -> None:
 def fix(odometry: Any) -> Fix:
     pose, twist = odometry.pose.pose, odometry.twist.twist.linear
     x, y, heading = pose.position.x, pose.position.y, _yaw(pose.orientation)
-    if not (abs(x) + abs(y) + abs(heading) < FARTHEST and abs(twist.x) + abs(twist.y) < FASTEST):
+    if not (abs(x) + abs(y) + abs(pose.position.z) + abs(heading) < FARTHEST and abs(twist.x) + abs(twist.y) < FASTEST):
         raise BadMessageError("its pose or twist is not finite")
     return Fix(seconds(odometry.header.stamp), x, y, heading, twist.x, twist.y)
 

@@ -206,6 +206,14 @@ def test_a_frame_mismatch_is_refused_with_both_names(peer, start, topic):
     assert not peer.heard[TRAFFIC_FEED]
 
 
+def test_odometry_that_is_not_finite_is_dropped(peer, start):
+    start()
+    message = on_bend(T0, 10.0)
+    message.pose.pose.position.z = math.nan
+    peer.send(ODOMETRY, message)
+    peer.diagnosis("odometry: its pose or twist is not finite")
+
+
 def test_with_a_v2x_feed_the_bridge_supplies_only_the_state(peer, start):
     start(inputs=(TRAFFIC_FEED,), objects_type="v2x")
     peer.send(TRAFFIC_FEED, encode.feed(Feed(T0, Road((Piece(0.0, 1500.0, (20.0,)),)), Vehicles.of())))
