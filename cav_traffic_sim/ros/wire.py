@@ -12,6 +12,8 @@ from cav_planner.ros.topics import Topic
 if TYPE_CHECKING:
     from cav_traffic_sim.ros.bag_writer import BagWriter
 
+RECORDING_DEPTH = 50
+
 Record = Callable[[bytes], None]
 
 
@@ -53,7 +55,8 @@ class Wire:
     def overhear(self, topic: Topic) -> None:
         """Subscribe only to record. Raises InputError if the message's package is missing."""
         message_class(topic.type)
-        self.inputs.listen_raw(topic, self._recorder(topic))
+        # A display wants only the newest message, but a bag wants them all.
+        self.inputs.listen_raw(topic._replace(depth=RECORDING_DEPTH), self._recorder(topic))
 
     def _recorder(self, topic: Topic) -> Record:
         if self.bag is None:

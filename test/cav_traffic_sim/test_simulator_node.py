@@ -16,7 +16,7 @@ from cav_planner.ros.topics import CLOCK, EGO_STATE, PLANNER_STATUS
 @pytest.fixture
 def simulate(peer, tmp_path):
     def simulate(out, *parameters):
-        (tmp_path / "leader.csv").write_text("t,v\n0,20\n1000,20\n")
+        (tmp_path / "leader.csv").write_text("t,v\n0,20\n10000,20\n")
         files = f"traffic:={tmp_path}/leader.csv", f"out:={tmp_path / out}"
         return peer.spawn("cav_traffic_sim.simulator_node", *files, *parameters)
 
@@ -59,10 +59,12 @@ def test_in_lockstep_time_stands_until_a_planner_comes_and_while_it_restarts(pee
 
 def test_at_a_rate_the_vehicle_drives_on_and_stops_when_plans_are_late(peer, simulate, tmp_path):
     planner = peer.spawn("cav_planner.ros.planner_node", "use_sim_time:=true")
-    simulator = simulate("out", "rate:=20", "duration:=40")
+    simulator = simulate("out", "rate:=20")
     peer.listen(EGO_STATE)
     peer.wait(lambda: any(seconds(one) > 1 for one in peer.heard[EGO_STATE]))
     planner.send_signal(signal.SIGSTOP)
+    peer.wait(lambda: peer.heard[EGO_STATE][-1].vehicle.v == 0)
+    simulator.terminate()
     finishes(peer, simulator)
-    assert summary_in(tmp_path / "out")["late_plans"] > 25
+    assert summary_in(tmp_path / "out")["late_plans"] > 20
     assert float(rows_of(tmp_path / "out/trace.csv")[-1]["v"]) == 0

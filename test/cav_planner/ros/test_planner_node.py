@@ -57,10 +57,10 @@ def cycle(peer, t):
 
 
 def test_state_and_feed_may_come_in_either_order(peer):
-    start(peer)
+    node = start(peer)
     assert cycle(peer, 10.0).mode == "optimal"
     peer.send(EGO_STATE, ego_state(10.4))
-    peer.settle()
+    peer.wait(lambda: node._inbox.may_give_up)
     peer.send(TRAFFIC_FEED, feed(10.4))
     assert peer.answer_to(10.4, PLANNER_STATUS).feeds_heard == [encode.stamp(10.4)]
     trajectory = peer.answer_to(10.4)
