@@ -17,7 +17,7 @@ from scipy.interpolate import PchipInterpolator
 from cav_planner.model.arrays import Floats
 from cav_traffic_sim.results.film import Choice, Decision, Frame, Neighbour
 
-BEHIND, AHEAD = 45.0, 135.0
+BEHIND, AHEAD = 75.0, 125.0
 """The metres of road in view."""
 SHOULDER = 0.45
 DASH_PERIOD = 30.0
@@ -133,7 +133,7 @@ def _doing(decision: Decision, lane: int) -> str:
         return "Emergency braking" if decision.mode == "emergency" else "Following by IDM"
     if decision.lane != lane:
         return f"Changing to lane {decision.lane}"
-    roles = {"merging": "Merging into", "head": "Leading", "member": "Following in", "splitting": "Leaving"}
+    roles = {"merging": "Forming", "head": "Leading", "member": "Following in", "splitting": "Leaving"}
     return f"{roles[decision.role]} a platoon" if decision.role in roles else f"Cruising in lane {lane}"
 
 
