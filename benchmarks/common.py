@@ -35,11 +35,12 @@ def scenes_of(settings: TripSettings) -> list[Scene]:
 
 
 def cycle_ms(planner: Planner, scenes: Iterable[Scene]) -> list[float]:
+    """Processor time, which other work on the machine does not add to."""
     times = []
     for scene in scenes:
-        started = time.perf_counter()
+        started = time.process_time()
         planner.step(scene)
-        times.append((time.perf_counter() - started) * 1000)
+        times.append((time.process_time() - started) * 1000)
     return times
 
 

@@ -8,13 +8,14 @@ import sys
 import time
 
 from commonroad.common.file_reader import CommonRoadFileReader
+from commonroad_clcs.pycrccosy import CurvilinearProjectionDomainLongitudinalError
 from commonroad_rp.reactive_planner import ReactivePlanner
 from commonroad_rp.utility.config import ReactivePlannerConfiguration
 from commonroad_rp.utility.utils_coordinate_system import create_coordinate_system, create_initial_ref_path
 
 
 def plan_times(path: str) -> list[float]:
-    """Until the recording ends or the planner finds no plan. Only `plan` is timed, not the set-up."""
+    """Until the recording ends, or the planner finds no plan or looks past the map's end. Only `plan` is timed."""
     scenario, problems = CommonRoadFileReader(path).open()
     problem = next(iter(problems.planning_problem_dict.values()))
     config = ReactivePlannerConfiguration()
@@ -28,11 +29,14 @@ def plan_times(path: str) -> list[float]:
     steps, times = config.planning.replanning_frequency, []
     while planner.x_0.time_step < last_step:
         planner.set_desired_velocity(current_speed=planner.x_0.velocity)
-        started = time.perf_counter()
-        plan = planner.plan()
+        started = time.process_time()
+        try:
+            plan = planner.plan()
+        except CurvilinearProjectionDomainLongitudinalError:
+            break
         if plan is None:
             break
-        times.append((time.perf_counter() - started) * 1000)
+        times.append((time.process_time() - started) * 1000)
         trajectory, along, across = plan
         planner.reset(
             initial_state_cart=trajectory.state_list[steps],

@@ -1,0 +1,75 @@
+"""Ten times the neighbours, the road or the trip, against the usual size."""
+
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import mean, median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.common import cycle_ms, scenes_of
+from cav_planner.model.scene import Scene
+from cav_planner.planning.planner import Planner
+from cav_tools.batch.job import _peak_memory_mb
+from cav_tools.trip import run_trip
+from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.traffic.recording import Recording
+
+USUAL = TripSettings()
+TRIP_LASTS = 600  # s
+
+
+@dataclass(frozen=True)
+class Spent:
+    seconds: float
+    peak_mb: float
+
+
+def default_trip_s() -> float:
+    return median(_trip(USUAL).seconds for _ in range(3))
+
+
+def neighbours_ms() -> tuple[float, float]:
+    """The mean cycle of the default trip, and the same with nine copies of each feed's vehicles beyond its reach."""
+    scenes = scenes_of(USUAL)
+    return mean(cycle_ms(Planner(), scenes)), mean(cycle_ms(Planner(), list(map(_crowded, scenes))))
+
+
+def road_s() -> tuple[float, float]:
+    """Two minutes of driving, and the warm-up."""
+    usual = replace(USUAL, duration=120)
+    long = replace(usual, road=replace(usual.road, piece_lengths=usual.road.piece_lengths * 10))
+    return _trip(usual).seconds, _trip(long).seconds
+
+
+def trip_lengths() -> tuple[Spent, Spent]:
+    """Behind a wavy leader, with all results written, each in a new process."""
+    return _in_new_process(TRIP_LASTS), _in_new_process(10 * TRIP_LASTS)
+
+
+def _in_new_process(duration: float) -> Spent:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_behind_waves, duration).result()
+
+
+def _crowded(scene: Scene) -> Scene:
+    (feed,) = scene.feeds
+    vehicles = heard = feed.vehicles
+    for copy in range(1, 10):
+        vehicles = vehicles.plus(replace(heard, id=heard.id + 10**6 * copy, x=heard.x + 2000 * copy * (-1) ** copy))
+    return replace(scene, feeds=(replace(feed, vehicles=vehicles),))
+
+
+def _behind_waves(duration: float) -> Spent:
+    t = np.arange(duration + 1.0)
+    with TemporaryDirectory() as folder:
+        return _trip(USUAL, Path(folder, "trip"), Recording.from_speed_trace(t, 20 + 5 * np.sin(t / 12)))
+
+
+def _trip(settings: TripSettings, out: Path | None = None, traffic: Recording | None = None) -> Spent:
+    started = time.process_time()
+    run_trip(settings, out, traffic=traffic)
+    return Spent(time.process_time() - started, _peak_memory_mb())
