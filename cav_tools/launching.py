@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
+from launch.launch_description import LaunchDescription
 from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
@@ -16,7 +17,6 @@ from cav_planner.model import config
 from cav_planner.model.errors import InputError
 from cav_planner.share import config_dir
 from cav_traffic_sim.settings import TripSettings
-from launch import LaunchDescription
 
 S = TypeVar("S")
 

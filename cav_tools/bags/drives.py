@@ -74,6 +74,9 @@ def read_drives(path: Path, namespace: str = "") -> tuple[list[Drive], list[str]
     if not spaces:
         wanted = f"{topics.EGO_STATE.name} ({topics.EGO_STATE.type})"
         raise InputError("\n".join([f"{path}: no {wanted} to plan from. The bag holds:", bag.listing(), *bag.notes]))
+    for kind in sorted({stream.type for stream in present}):
+        if bag.hashes.get(kind) and bag.hashes[kind] != typestore().hash_rihs01(kind):
+            raise InputError(f"{path}: {kind} was recorded with other fields; use the cav_planner that recorded it")
     chosen = ["/" + namespace.strip("/")] if namespace else spaces
     if not set(chosen) <= set(spaces):
         raise InputError(f"{path}: no planner in {chosen[0]}; there is one in {', '.join(spaces)}")

@@ -46,6 +46,8 @@ class Bag:
     """Of every topic, wanted or not."""
     records: list[Record] = field(default_factory=list)
     """The wanted messages, in the order in which they were recorded."""
+    hashes: dict[str, str] = field(default_factory=dict)
+    """Of each type's definition, where the recorder noted it."""
     notes: list[str] = field(default_factory=list)
     size: int = 0
 
@@ -131,6 +133,7 @@ def _read_mcap(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None:
             elif isinstance(record, Channel):
                 streams[record.id] = Stream(record.topic, types.get(record.schema_id, "unknown"))
                 bag.counts[streams[record.id]] += 0
+                bag.hashes[streams[record.id].type] = record.metadata.get("topic_type_hash", "")
             elif isinstance(record, Message):
                 stream = streams[record.channel_id]
                 bag.add(stream, record.data if wanted(stream) else None)
@@ -144,6 +147,8 @@ def _read_sqlite(bag: Bag, file: Path, wanted: Callable[[Stream], bool]) -> None
         listed = database.execute("SELECT id, name, type FROM topics")
         streams = {key: Stream(str(name), str(kind)) for key, name, kind in listed}
         bag.counts.update(dict.fromkeys(streams.values(), 0))
+        with suppress(sqlite3.OperationalError):  # Humble has no such column
+            bag.hashes.update(database.execute("SELECT type, type_description_hash FROM topics").fetchall())
         keys = [key for key, stream in streams.items() if wanted(stream)]
         if_wanted = f"CASE WHEN topic_id IN ({','.join('?' * len(keys))}) THEN CAST(data AS BLOB) END"
         for key, data in database.execute(f"SELECT topic_id, {if_wanted} FROM messages ORDER BY id", keys):

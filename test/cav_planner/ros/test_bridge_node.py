@@ -2,12 +2,15 @@
 
 import importlib.util
 import math
+import time
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
 
+from command_line import succeeds
 from geometry_msgs.msg import Point, Pose, PoseStamped, Vector3
 from map_frame import Bend, Car
 from nav_msgs.msg import Odometry, Path
@@ -20,7 +23,7 @@ from cav_planner.model.vehicles import Vehicles
 from cav_planner.ros import encode
 from cav_planner.ros.bridge.settings import OBJECT_TYPES, ObjectSource
 from cav_planner.ros.bridge_node import BridgeNode
-from cav_planner.ros.endpoints import message_class, unpack
+from cav_planner.ros.endpoints import message_class, qos, unpack
 from cav_planner.ros.planner_node import PlannerNode
 from cav_planner.ros.topics import (
     AUTOWARE_TRAJECTORY,
@@ -28,11 +31,16 @@ from cav_planner.ros.topics import (
     EGO_STATE,
     ODOMETRY,
     PATH,
+    PLANNER_INPUTS,
+    PLANNER_SETTINGS,
     PLANNER_STATUS,
     TRAFFIC_FEED,
+    TRAJECTORY,
     Topic,
 )
 from cav_tools.bags.storage import read_bag
+from cav_traffic_sim.ros.bag_writer import BagWriter
+from cav_traffic_sim.settings import TripSettings
 
 BEND = Bend()
 OBJECTS = Topic("objects", OBJECT_TYPES[ObjectSource.PERCEIVED])
@@ -121,6 +129,22 @@ def test_a_perceived_leader_is_overtaken_and_never_asked_to_platoon(peer, start)
     assert s[-1] > 120 + 10 * t[-1]
     assert offset[abs(s - 120 - 10 * t) < 15] == pytest.approx(3.5, abs=0.85)
     assert not any(status.requests for status in peer.heard[PLANNER_STATUS])
+
+
+def test_a_vehicles_bag_replays_exactly(peer, start, tmp_path):
+    with closing(BagWriter(tmp_path / "bag", TripSettings(), time.time)) as bag:
+        for topic in (*PLANNER_INPUTS, TRAJECTORY, PLANNER_STATUS, PLANNER_SETTINGS):
+            record = bag.channel(topic.under(peer.namespace))
+            peer.node.create_subscription(message_class(topic.type), topic.name, record, qos(topic), raw=True)
+        start(planner={"value_of_time": 60})
+        drive(
+            peer,
+            Car(BEND.place(0.0), BEND.bearing, 20.0),
+            4,
+            lambda t: [perceived(5, BEND.place(90 + 9 * t), BEND.bearing, 9.0)],
+        )
+        peer.settle()
+    assert "all 10 agree exactly" in succeeds("replay", tmp_path / "bag").out
 
 
 def test_autowares_recorded_odometry(peer, start, data_dir):
