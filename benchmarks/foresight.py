@@ -10,11 +10,12 @@ from cav_traffic_sim.traffic.recording import Recording
 
 TANGENTS = np.arange(0.0, 42.0, 2.0)  # m/s at which v³ is linearised
 ROUNDS = 4
+SHORT_BY = 15.0  # m; inside the time gap, a leader that stops is only ever approached
 KILO = 1000.0  # the solver needs energies in kJ
 
 
 def least_fuel_per_10km(settings: Settings, recording: Recording, distance: float) -> float:
-    """Over at least `distance`, inside the gaps and the acceleration bound, on a grid of 1 s.
+    """Over `distance`, inside the gaps and the acceleration bound, on a grid of 1 s.
 
     Speeding up costs v·Δv, which is not convex. So each round solves a linear programme with v from the round before,
     and the answer is the best that was found rather than a proven bound.
@@ -35,7 +36,7 @@ def least_fuel_per_10km(settings: Settings, recording: Recording, distance: floa
     upper = np.repeat([np.inf, np.inf, most, np.inf], count)
     lower[0] = upper[0] = recording.subject.x
     lower[count] = upper[count] = recording.subject.v
-    lower[count - 1] = min(distance, rear[-1] - gap.standstill - gap.free * v[-1])
+    lower[count - 1] = min(distance, rear[-1] - gap.standstill - gap.free * v[-1]) - SHORT_BY
 
     costs = []
     for _ in range(ROUNDS):
