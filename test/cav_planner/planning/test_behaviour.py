@@ -6,6 +6,7 @@ from closed_loop import LANE, assert_no_jumps, car, drive, free_gap, platoon_gap
 
 from cav_planner.model.plan import Target
 from cav_planner.model.trajectory import Action
+from cav_planner.planning.planner import Planner
 
 SLOW_LEADER = scene(18, car(80, 15), lanes=2, speed_limit=30, duration=60)
 STEADY_LEADER = scene(20, car(free_gap(20), 20), duration=500)
@@ -120,3 +121,19 @@ def test_it_starts_from_the_measured_state_after_a_drift_and_says_so():
 def test_other_periods_work(period):
     run = drive(SLOW_LEADER, planner__period=period, duration=30)
     assert (run.totals.collisions, run.totals.lane_changes, set(run.mode)) == (0, 1, {"optimal"})
+
+
+def test_a_planner_that_resumes_a_recorded_plan_carries_on_its_platoon():
+    run = drive(STEADY_LEADER, controller="OC_M0", value_of_time=0, duration=100)
+    latecomer = Planner(run.settings)
+    latecomer.resume(run.plans[-2])
+    plan = latecomer.step(run.scenes[-1])
+    assert (plan.role, plan.requests) == ("member", run.plans[-1].requests)
+
+
+def test_it_rides_out_the_dip_of_a_car_that_cuts_in():
+    dipping = car(60, {0: 18, 5: 18, 8: 14.5, 14: 18}, lane=1, moves=(1, 3, 0))
+    run = drive(scene(18, car(150, 18), dipping, lanes=2, duration=90), controller="OC", value_of_time=0)
+    assert run.v.min() > 16.5
+    assert (run.gap / run.v).min() > 1.9
+    assert run.gap[-1] > free_gap(run.v[-1])
