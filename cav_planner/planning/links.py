@@ -119,7 +119,7 @@ class Links:
         `neighbours` are keyed by our role towards them. `fit` says whether radio and lane allow a platoon at all.
         """
         self._t = scene.t
-        if neighbours and not self._started:
+        if neighbours and self._settings.controller.platoons and not self._started:
             self._started = True
             self._adopt(scene, neighbours)
         oldest = scene.t - self._settings.platoon.timeout
@@ -194,7 +194,7 @@ class Links:
     def _adopt(self, scene: Scene, neighbours: dict[Role, Neighbour]) -> None:
         """Takes up the platoon in which the vehicle starts."""
         for role, neighbour in neighbours.items():
-            if self._settings.controller.platoons and scene.ego.platoon == neighbour.platoon != 0:
+            if role not in self.by_role and scene.ego.platoon == neighbour.platoon != 0:
                 link = self._open(Offer(neighbour.id, role, -math.inf), Phase.CLOSING)
                 link.hold_x, link.since = self._hold(scene.ego.x), scene.t
 
