@@ -16,6 +16,8 @@ _AHEAD = 500.0
 """Leaders are looked for this far at first, and along the whole road only if there is none."""
 _SWERVING = 0.1
 """m/s across the road."""
+_IN_LINE = 0.5
+"""Metres to the side within which a follower is squarely behind, so that no sideways move can have caused its blow."""
 
 
 class Judge:
@@ -84,9 +86,10 @@ class Judge:
             for column in touching[moment].nonzero()[0].tolist():
                 other = others.id.item(column)
                 if other not in before:
-                    towards = state.vy * math.copysign(1.0, others.y[moment, column] - state.y)
+                    aside = others.y.item(moment, column) - state.y
+                    swerved = abs(aside) > _IN_LINE and state.vy * math.copysign(1.0, aside) >= _SWERVING
                     lead = others.x[:, column] - [at.x for at in path]
-                    from_behind = bool(_was_behind(lead, moment) and towards < _SWERVING)
+                    from_behind = _was_behind(lead, moment) and not swerved
                     collisions.append(Collision(t, vehicle.id, other, from_behind))
                     before[other] = from_behind
                 contacts[other] = before[other]

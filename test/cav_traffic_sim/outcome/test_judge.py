@@ -52,11 +52,17 @@ def test_width_decides_whether_a_neighbour_touches(width, count):
     assert len(contacts(car(20, 15, lane=1, width=width))) == count
 
 
-def test_swerving_into_a_follower_is_the_planned_vehicles_fault():
-    def swerve(given):
-        (segment,) = Trajectory.holding(0, 0, 0, 20, 10).segments
-        return replace(cruise(given), trajectory=Trajectory((segment._replace(y=(0, 0, 0.1, 0, 0, 0)),)))
+def swerve(given):
+    (segment,) = Trajectory.holding(0, 0, 0, 20, 10).segments
+    return replace(cruise(given), trajectory=Trajectory((segment._replace(y=(0, 0, 0.1, 0, 0, 0)),)))
 
+
+def test_drifting_in_front_of_a_follower_that_is_squarely_behind_is_no_fault():
+    _, simulation = rows_with(swerve, scene(20, car(-15.2, 25, lane=0.1), duration=2, lanes=2))
+    assert [collision.from_behind for collision in simulation.collisions] == [True]
+
+
+def test_swerving_into_a_follower_is_the_planned_vehicles_fault():
     _, simulation = rows_with(swerve, scene(20, car(-7, 20, lane=1), duration=5, lanes=2))
     ((t, _, _, from_behind),) = simulation.collisions
     assert (t, from_behind) == (pytest.approx(np.sqrt((LANE - 1.8) / 0.1), abs=0.1), False)
