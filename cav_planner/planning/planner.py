@@ -28,6 +28,9 @@ from cav_planner.planning.weave import weave
 class Planner:
     """Plans for one vehicle. Call `step` once a period; the same scenes always give the same plans."""
 
+    _last: Plan | None
+    _resumed: bool
+
     def __init__(self, settings: Settings | None = None, *, exhaustive: bool = False) -> None:
         """`exhaustive` solves every candidate, even those that cannot win, so that each has a cost to show."""
         self._settings = settings = settings or Settings()
@@ -64,7 +67,7 @@ class Planner:
         self._tracker = Tracker(self._settings)
         self._lookout = Lookout(self._settings)
         self._links = Links(self._settings)
-        self._last: Plan | None = None
+        self._last = None
         self._resumed = False
         self._shift: Shift | None = None
         self._changed_lane_at = -math.inf
