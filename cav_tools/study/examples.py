@@ -18,6 +18,8 @@ OPENING = 500.0
 """The seconds of a trip that the paper plots."""
 SMOOTHING = 10.0
 """The seconds over which fuel is averaged, since it jumps with every touch of the pedal."""
+LINE_WIDTHS = {Controller.OC: 4.0, Controller.OC_M0: 2.5}
+"""Until a platoon forms the optimal controllers drive alike, and equal lines would hide each other."""
 PAPER_FUEL = {
     # The subject and its follower in the first 500 s, then in the whole trip.
     Controller.CF: (0.3096, 0.3519, 0.3045, 0.3518),
@@ -35,7 +37,7 @@ def speeds_figure(trials: Trials) -> Picture | None:
     subject, platoon, follower = figure.subplots(3, sharex=True, height_ratios=(6, 1, 6))
     platooning = [name for name in openings if name.platoons]
     for name, moments in openings.items():
-        t, style = [moment["t"] for moment in moments], {"color": COLOURS[name], "lw": 1.3}
+        t, style = [moment["t"] for moment in moments], {"color": COLOURS[name], "lw": LINE_WIDTHS.get(name, 1.1)}
         subject.plot(t, [moment["speed"] for moment in moments], label=name.value, **style)
         follower.plot(t, _floats(moment["follower_speed"] for moment in moments), **style)
         if name.platoons:
