@@ -26,7 +26,13 @@ PACE = 5
 """Times real time."""
 _INK, _FAINT, _SUBJECT, _LEADER = "#1f2937", "#6b7280", "#0ea5e9", "#b6bcc6"
 _ASPHALT, _MARKING, _PAINT, _PLAN, _PLATOON = "#273449", "#94a3b8", "#f1f5f9", "#7dd3fc", "#86efac"
-_STYLE: dict[Any, Any] = {"font.size": 9, "text.parse_math": False, "text.color": _INK, "axes.edgecolor": _FAINT}
+_STYLE: dict[Any, Any] = {
+    "figure.constrained_layout.use": False,
+    "font.size": 9,
+    "text.parse_math": False,
+    "text.color": _INK,
+    "axes.edgecolor": _FAINT,
+}
 
 
 def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown: Iterable[Frame]) -> None:
@@ -45,7 +51,7 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Frame], shown:
 class _Stage:
     def __init__(self, facts: dict[str, Any], frames: Sequence[Frame]) -> None:
         self._facts = facts
-        figure = Figure((9, 3), dpi=100, layout="none")
+        figure = Figure((9, 3), dpi=100)
         self._canvas = FigureCanvasAgg(figure)
         self._road = figure.add_axes((0, 0.52, 1, 0.37))
         self._choices = figure.add_axes((0.6, 0.03, 0.39, 0.45))
