@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from cav_planner.model.plan import Plan
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.scene import Scene
 from cav_planner.model.settings import Settings
@@ -19,7 +18,7 @@ OPEN_ENOUGH = 0.9  # share of the free gap at which a split is over
 LONGEST_SPLIT = {Role.MEMBER: 60.0, Role.HEAD: 15.0}  # s; a head does not wait for a gap that is not its to open
 
 
-class Phase(Enum):
+class Phase(str, Enum):
     ASKED = "asked"
     AGREED = "agreed"
     CLOSING = "closing"
@@ -78,7 +77,7 @@ class Links:
         self.by_role: dict[Role, Link] = {}
         self._ended: dict[tuple[int, int], float] = {}  # partner and number -> when
         self._leaving: dict[tuple[int, int], float] = {}  # those of them that the partner has yet to confirm
-        self._tried: dict[Role, Offer] = {}
+        self.tried: dict[Role, Offer] = {}
         self._responses: list[PlatoonResponse] = []
         self._started = False
         self._t = 0.0
@@ -111,7 +110,7 @@ class Links:
         return link.partner if link and link.agreed else None
 
     def was_tried(self, offer: Offer) -> bool:
-        return self._tried.get(offer.role) == offer
+        return self.tried.get(offer.role) == offer
 
     def listen(self, scene: Scene, neighbours: dict[Role, Neighbour], piece_start: float, fit: bool) -> None:
         """Takes in a cycle's messages and moves each link on.
@@ -148,7 +147,7 @@ class Links:
             elif link.ours and link.phase is not Phase.OPENING and offer != (link.partner, link.role, link.merge_x):
                 self._end(link)
         if offer is not None and offer.role not in self.by_role:
-            self._tried[offer.role] = offer
+            self.tried[offer.role] = offer
             self._open(offer, Phase.ASKED)
 
     def speak(self, ego: int) -> tuple[tuple[PlatoonRequest, ...], tuple[PlatoonResponse, ...]]:
@@ -165,19 +164,10 @@ class Links:
         responses, self._responses = self._responses, []
         return tuple(requests), tuple(responses)
 
-    def take_up(self, plan: Plan) -> None:
-        """Carries on the links that another planner proposed in `plan`, under their numbers."""
-        phases = {Role.MERGING: Phase.CLOSING, Role.HEAD: Phase.JOINED, Role.MEMBER: Phase.JOINED}
-        for request in plan.requests:
-            role = Role.MEMBER if request.ask is Ask.JOIN else Role.HEAD
-            held = self.by_role.get(role)
-            if request.ask is Ask.LEAVE or (held is not None and held.number == request.link):
-                continue
-            agreed = request.receiver in (plan.platoon_leader, plan.platoon_follower)
-            phase = phases.get(plan.role, Phase.AGREED) if agreed else Phase.ASKED
-            self.by_role[role] = Link(
-                request.receiver, role, request.link, True, phase, plan.t, request.merge_x, request.hold_x, since=plan.t
-            )
+    def recall(self, links: list[Link], tried: list[Offer]) -> None:
+        """Carries on another planner's links, under their numbers."""
+        self.by_role, self.tried = {link.role: link for link in links}, {offer.role: offer for offer in tried}
+        self._started = True
 
     def _open(self, offer: Offer, phase: Phase) -> Link:
         # Numbers come from the clock, so they grow across a restart; a pair's two directions never share one.
@@ -194,7 +184,7 @@ class Links:
     def _adopt(self, scene: Scene, neighbours: dict[Role, Neighbour]) -> None:
         """Takes up the platoon in which the vehicle starts."""
         for role, neighbour in neighbours.items():
-            if role not in self.by_role and scene.ego.platoon == neighbour.platoon != 0:
+            if scene.ego.platoon == neighbour.platoon != 0:
                 link = self._open(Offer(neighbour.id, role, -math.inf), Phase.CLOSING)
                 link.hold_x, link.since = self._hold(scene.ego.x), scene.t
 

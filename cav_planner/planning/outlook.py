@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cav_planner.model.arrays import Ints
 from cav_planner.model.settings import Settings
@@ -25,7 +26,6 @@ UNSEEN_HASTE = 0.05  # m/s² with which it is taken to be faster, the longer it 
 class Outlook:
     """One lane, as seen from the vehicle."""
 
-    t: float
     lane: int
     follower: int | None
     ahead: Ints
@@ -49,8 +49,7 @@ class Outlook:
         return int(self.ahead[0]) if len(self.ahead) else None
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
+class Place(NamedTuple):
     """How far we have dropped back in the stream of traffic.
 
     A leader that cuts in or leaves changes the gap at a stroke, but not our progress. Chasing each new leader, or
@@ -70,10 +69,21 @@ class Place:
     """When the leader cut in, if it did."""
 
 
+class Impression(NamedTuple):
+    """What is kept of an outlook until the next."""
+
+    t: float
+    gap: float
+    usual_speed: float
+    roughness: float
+    watched: float
+    place: Place | None
+
+
 class Lookout:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._last: dict[int, Outlook] = {}
+        self.impressions: dict[int, Impression] = {}
         fuel, price_of_time = settings.fuel, settings.value_of_time / 3600
         cheapest_speed = (price_of_time / (2 * fuel.price * fuel.air)) ** (1 / 3)
         self._wish = max(settings.planner.cruise_speed, cheapest_speed)
@@ -91,9 +101,9 @@ class Lookout:
             ahead = _chain(situation, ahead)
             speed = min(sum(vehicles.v[ahead].tolist()) / len(ahead), free_speed)
 
-        outlook = Outlook(situation.t, lane, follower, ahead, gap, free_speed, speed, speed, speeding_up)
-        last = self._last.get(lane)
-        if last is not None and len(ahead) and len(last.ahead) and situation.t - last.t < LANE_MEMORY:
+        outlook = Outlook(lane, follower, ahead, gap, free_speed, speed, speed, speeding_up)
+        last = self.impressions.get(lane)
+        if last is not None and len(ahead) and last.gap < math.inf and situation.t - last.t < LANE_MEMORY:
             elapsed = max(situation.t - last.t, 1e-3)
             outlook.watched = last.watched + elapsed
             # A plain mean until there is enough to forget.
@@ -103,10 +113,12 @@ class Lookout:
             outlook.speed = min(outlook.usual_speed + PERSISTENCE * (speed - outlook.usual_speed), free_speed)
         if lane == situation.lane:
             outlook.place = self._place(situation, outlook, last)
-        self._last[lane] = outlook
+        self.impressions[lane] = Impression(
+            situation.t, gap, outlook.usual_speed, outlook.roughness, outlook.watched, outlook.place
+        )
         return outlook
 
-    def _place(self, situation: Situation, outlook: Outlook, last: Outlook | None) -> Place | None:
+    def _place(self, situation: Situation, outlook: Outlook, last: Impression | None) -> Place | None:
         vehicles, t, index = situation.surroundings.vehicles, situation.t, outlook.leader
         leader = None if index is None else vehicles.id.item(index)
         if leader == BARRIER:

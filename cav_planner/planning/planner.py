@@ -15,6 +15,7 @@ from cav_planner.planning.handover import Handover, hand_over
 from cav_planner.planning.lateral import Curve, LateralPath, Shift
 from cav_planner.planning.links import Links, Neighbour
 from cav_planner.planning.manoeuvres import Membership
+from cav_planner.planning.memory import Memory
 from cav_planner.planning.motion import Optimiser
 from cav_planner.planning.outlook import Lookout, Outlook
 from cav_planner.planning.prediction import Predictor
@@ -29,7 +30,8 @@ class Planner:
     """Plans for one vehicle. Call `step` once a period; the same scenes always give the same plans."""
 
     _last: Plan | None
-    _resumed: bool
+    _shift: Shift | None
+    _changed_lane_at: float
 
     def __init__(self, settings: Settings | None = None, *, exhaustive: bool = False) -> None:
         """`exhaustive` solves every candidate, even those that cannot win, so that each has a cost to show."""
@@ -58,18 +60,27 @@ class Planner:
 
     def resume(self, plan: Plan) -> None:
         """Takes a plan made elsewhere, such as a recorded one, as what the vehicle is committed to."""
-        if not self._resumed:
-            # A recording may begin inside a platoon. After that, links are this planner's own to keep or end.
-            self._links.take_up(plan)
-        self._last, self._resumed = plan, True
+        self._last = plan
+
+    def memory(self) -> Memory:
+        links = self._links
+        return Memory(
+            self._lookout.impressions, list(links.by_role.values()), list(links.tried.values()),
+            self._shift, self._changed_lane_at, self._tracker.staleness,
+        )  # fmt: skip
+
+    def recall(self, memory: Memory) -> None:
+        """Takes another planner's memory as its own."""
+        self._lookout.impressions, self._tracker.staleness = memory.lanes, memory.staleness
+        self._shift, self._changed_lane_at = memory.shift, memory.changed_lane_at
+        self._links.recall(memory.links, memory.tried)
 
     def _forget(self) -> None:
         self._tracker = Tracker(self._settings)
         self._lookout = Lookout(self._settings)
         self._links = Links(self._settings)
         self._last = None
-        self._resumed = False
-        self._shift: Shift | None = None
+        self._shift = None
         self._changed_lane_at = -math.inf
 
     def _perceive(self, scene: Scene, handover: Handover) -> Situation:

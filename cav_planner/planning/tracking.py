@@ -63,7 +63,7 @@ class Tracker:
         self._reported_at: Floats = np.zeros(0)
         self._first_cycle = math.inf
         self._last_cycle = math.inf
-        self._staleness = 0.0
+        self.staleness = 0.0
 
     def update(self, scene: Scene) -> Surroundings:
         for feed in sorted(scene.feeds, key=lambda feed: feed.t):
@@ -74,7 +74,7 @@ class Tracker:
         feed = self._feed or _no_feed(self._first_cycle, scene.ego)
         feed_age = round(max(scene.t - feed.t, 0.0), 4)
         recovered = STALENESS_DECAY * max(scene.t - self._last_cycle, 0.0)
-        self._staleness = min(max(feed_age, self._staleness - recovered), self._settings.planner.dead_after)
+        self.staleness = min(max(feed_age, self.staleness - recovered), self._settings.planner.dead_after)
         self._last_cycle = scene.t
 
         age = np.maximum(scene.t - self._reported_at, 0.0)
@@ -87,7 +87,7 @@ class Tracker:
         vehicles = vehicles.take(order)
         lanes = np.floor(vehicles.y / feed.road.lane_width + 0.5).astype(np.int64)
         return Surroundings(
-            feed.road, vehicles, lanes, rest[order], feed.intents, feed_age, self._staleness,
+            feed.road, vehicles, lanes, rest[order], feed.intents, feed_age, self.staleness,
             NOISE_MARGIN * feed.position_noise, self._feed is not None,
         )  # fmt: skip
 
@@ -125,7 +125,7 @@ class Tracker:
             # A dead radio and an emergency stop are two faults; we allow for one, and for ordinary braking.
             return rear + reports.v * (age - feed_age + reports.v / (2 * settings.idm.deceleration))
         # A vehicle that has been silent for longer than this radio ever is has left the road rather than braked.
-        driven_on = np.maximum(age - self._staleness, 0.0)
+        driven_on = np.maximum(age - self.staleness, 0.0)
         return rear + reports.v * (driven_on + reports.v / (2 * settings.vehicle.emergency_deceleration))
 
 

@@ -138,7 +138,7 @@ def packed_trajectory(plan: Plan) -> bytes:
     return serialize_message(without_points)[:-4] + struct.pack("=I4x", len(points)) + points.tobytes()
 
 
-def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int = 0) -> Any:
+def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int = 0, memory: str = "") -> Any:
     return msg.PlannerStatus(
         header=header(plan.t),
         cycle=cycle,
@@ -154,6 +154,7 @@ def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int =
         feeds_heard=[stamp(heard.t) for heard in scene.feeds],
         requests_heard=[request(heard) for heard in scene.requests],
         responses_heard=[response(heard) for heard in scene.responses],
+        memory=memory,
         batch=batch,
         requests=len(plan.requests),
         responses=len(plan.responses),

@@ -128,7 +128,8 @@ class PlannerNode(Node):
             self._requests.publish(encode.request(request, batch))
         for response in plan.responses:
             self._responses.publish(encode.response(response, batch))
-        self._status.publish(encode.status(answer.scene, plan, answer.cycle, answer.cycle_time, batch))
+        memory = self._planner.memory().text()
+        self._status.publish(encode.status(answer.scene, plan, answer.cycle, answer.cycle_time, batch, memory))
         self._display.show(answer.scene, plan)
 
     def _examine(self) -> Condition:

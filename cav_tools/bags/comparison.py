@@ -8,6 +8,7 @@ import numpy as np
 from cav_planner.model.plan import Plan
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Trajectory
+from cav_planner.planning.memory import Memory
 from cav_planner.planning.planner import Planner
 from cav_tools.bags.cycles import RecordedCycle
 
@@ -15,9 +16,9 @@ SAMPLES = 101
 TOLERANCE = 1e-6
 """Metres. Another processor or numpy can round differently."""
 TOLERANCE_MID_TRIP = 0.01
-"""Metres. The solver's warm starts and the filter of positions only converge to the recorded planner's."""
+"""Metres. The filter of noisy positions only converges to the recorded planner's."""
 CATCHING_UP = 25
-"""Cycles in which a planner that has missed some regains its tracks of the neighbours and its platoon links."""
+"""Cycles in which a planner that has missed some takes the recorded one's memory, and regains its tracks."""
 
 
 class Difference(NamedTuple):
@@ -62,6 +63,8 @@ def compare(cycles: Sequence[RecordedCycle], settings_at: Callable[[int], Settin
         else:
             if before.plan:
                 planner.resume(before.plan)
+            if to_catch_up > 0 and (memory := Memory.read(before.memory)):
+                planner.recall(memory)
             if cycle.number is not None and cycle.number - 1 != before.number:
                 to_catch_up, has_history = allowance, False
         plan = planner.step(cycle.scene)

@@ -23,6 +23,8 @@ class RecordedCycle(NamedTuple):
     plan: Plan | None
     number: int | None = None
     """0 for a planner's first cycle. None without planner_status, when only the plan's motion is known."""
+    memory: str = ""
+    """The recorded planner's, after the cycle."""
 
 
 def recorded_cycles(drive: Drive, period: float) -> list[RecordedCycle]:
@@ -72,7 +74,7 @@ def _as_reported(drive: Drive) -> Iterator[RecordedCycle]:
         requests = [one for one in sent if isinstance(one, PlatoonRequest)]
         responses = [one for one in sent if isinstance(one, PlatoonResponse)]
         plan = decode.plan(motion.value, status, requests, responses) if motion else None
-        yield RecordedCycle(entry.position, scene, plan, status.cycle)
+        yield RecordedCycle(entry.position, scene, plan, status.cycle, status.memory)
 
 
 def _as_inferred(drive: Drive, period: float) -> list[RecordedCycle]:

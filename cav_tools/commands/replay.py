@@ -62,7 +62,9 @@ def _replay(drive: Drive, arguments: argparse.Namespace) -> bool:
     if all(one.has_history for one in differences):
         return _judge(differences, arguments.tolerance)
 
-    print("  the recording begins mid-trip or has gaps, so even an unchanged planner may differ: it remembers traffic")
+    print("  the recording begins mid-trip or has gaps")
+    if not any(cycle.memory for cycle in cycles):
+        print("  without the planner's memory from planner_status, even an unchanged planner may differ")
     fair = [not one.catching_up for one in differences]
     print(f"  {fair.count(False)} plans only let the planner catch up")
     if settings_at() != recorded():

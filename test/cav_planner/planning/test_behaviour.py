@@ -6,6 +6,7 @@ from closed_loop import LANE, assert_no_jumps, car, drive, free_gap, platoon_gap
 
 from cav_planner.model.plan import Target
 from cav_planner.model.trajectory import Action
+from cav_planner.planning.memory import Memory
 from cav_planner.planning.planner import Planner
 
 SLOW_LEADER = scene(18, car(80, 15), lanes=2, speed_limit=30, duration=60)
@@ -123,12 +124,22 @@ def test_other_periods_work(period):
     assert (run.totals.collisions, run.totals.lane_changes, set(run.mode)) == (0, 1, {"optimal"})
 
 
-def test_a_planner_that_resumes_a_recorded_plan_carries_on_its_platoon():
-    run = drive(STEADY_LEADER, controller="OC_M0", value_of_time=0, duration=100)
-    latecomer = Planner(run.settings)
-    latecomer.resume(run.plans[-2])
-    plan = latecomer.step(run.scenes[-1])
-    assert (plan.role, plan.requests) == ("member", run.plans[-1].requests)
+@pytest.mark.parametrize(("recording", "controller"), [(STEADY_LEADER, "OC_M0"), (None, "OC_LM0")])
+def test_a_latecomer_with_the_planners_memory_makes_the_same_plans(recording, controller):
+    run = drive(recording, controller=controller, value_of_time=0, duration=160)
+    first, latecomer = Planner(run.settings), Planner(run.settings)
+    for given in run.scenes[:290]:
+        first.step(given)
+    for given in run.scenes[290:300]:
+        latecomer.step(given)
+        latecomer.resume(first.step(given))
+        latecomer.recall(Memory.read(first.memory().text()))
+    assert [latecomer.step(given) for given in run.scenes[300:]] == run.plans[300:]
+
+
+@pytest.mark.parametrize("text", ["", "[]", "null", '[{"0":[1]},[],[],null,0,0]', "[[],[],[],null,0,0]"])
+def test_a_memory_of_another_form_is_ignored(text):
+    assert Memory.read(text) is None
 
 
 def test_it_rides_out_the_dip_of_a_car_that_cuts_in():

@@ -1,0 +1,47 @@
+"""What a planner remembers for longer than a few feeds. With it, a replay can begin in the middle of a trip."""
+
+import json
+from dataclasses import astuple
+from typing import NamedTuple
+
+from cav_planner.model.platoon import Role
+from cav_planner.planning.lateral import Shift
+from cav_planner.planning.links import Link, Offer, Phase
+from cav_planner.planning.outlook import Impression, Place
+
+
+class Memory(NamedTuple):
+    lanes: dict[int, Impression]
+    links: list[Link]
+    tried: list[Offer]
+    shift: Shift | None
+    changed_lane_at: float
+    staleness: float
+
+    def text(self) -> str:
+        return json.dumps(self, separators=(",", ":"), default=astuple)
+
+    @classmethod
+    def read(cls, text: str) -> "Memory | None":
+        """None if the text is empty, or was written by a planner that remembers other things."""
+        try:
+            lanes, links, tried, shift, changed_lane_at, staleness = json.loads(text)
+            return cls(
+                {int(lane): Impression(*rest)._replace(place=_place(rest[-1])) for lane, rest in lanes.items()},
+                [_link(Link(*link)) for link in links],
+                [Offer(partner, Role(role), merge_x) for partner, role, merge_x in tried],
+                Shift(*shift) if shift else None,
+                float(changed_lane_at),
+                float(staleness),
+            )
+        except (ValueError, TypeError, AttributeError):
+            return None
+
+
+def _place(values: list[object] | None) -> Place | None:
+    return Place._make(values) if values else None
+
+
+def _link(link: Link) -> Link:
+    link.role, link.phase = Role(link.role), Phase(link.phase)
+    return link
