@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.common import cycle_ms, scenes_of
 from cav_planner.model.scene import Scene
 from cav_planner.planning.planner import Planner
-from cav_tools.batch.job import _peak_memory_mb
+from cav_tools.batch.job import peak_memory_mb
 from cav_tools.trip import run_trip
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.recording import Recording
@@ -72,4 +72,4 @@ def _behind_waves(duration: float) -> Spent:
 def _trip(settings: TripSettings, out: Path | None = None, traffic: Recording | None = None) -> Spent:
     started = time.process_time()
     run_trip(settings, out, traffic=traffic)
-    return Spent(time.process_time() - started, _peak_memory_mb())
+    return Spent(time.process_time() - started, peak_memory_mb())

@@ -73,10 +73,10 @@ def run_job(job: Job) -> Finished | Failed:
     except Exception as error:  # noqa: BLE001  one trip's fault must not end the others
         return Failed(job.name, repr(error))
     cpu_s = round(time.process_time() - started, 3)
-    return Finished(job.name, summary, profiler.profile, cpu_s, profiler.cycles, os.getpid(), _peak_memory_mb())
+    return Finished(job.name, summary, profiler.profile, cpu_s, profiler.cycles, os.getpid(), peak_memory_mb())
 
 
-def _peak_memory_mb() -> float:
+def peak_memory_mb() -> float:
     if sys.platform == "linux":  # where getrusage would start from the parent's peak, and so hide growth below it
         status = Path("/proc/self/status").read_text(encoding="utf-8")
         return round(int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6, 1)
