@@ -8,6 +8,7 @@ from cav_tools.trip import run_trip
 from cav_traffic_sim.settings import TripSettings
 
 CONTROLLERS = (Controller.OC, Controller.OC_LM0)
+STANDING = 1e-3  # m/s
 OUTCOMES = OVERLAPS, RUNS_INTO, IS_HIT, UNTOUCHED = (
     "Starts overlapping",
     "Runs into a vehicle",
@@ -25,7 +26,7 @@ def outcome(settings: TripSettings) -> str:
         return OVERLAPS
     for contact in contacts:
         cycle = int(contact["t"] / settings.planner.period)
-        if not contact["from_behind"] and any(speeds[max(cycle - 1, 0) : cycle + 2]):
+        if not contact["from_behind"] and max(speeds[max(cycle - 1, 0) : cycle + 2]) > STANDING:
             return RUNS_INTO
     return IS_HIT
 
