@@ -43,12 +43,13 @@ def dds() -> Rows:
 
 
 def sizes() -> Rows:
-    short, long = scaling.trip_lengths()
+    (short, long), written = (scaling.trip_lengths(with_results=asked) for asked in (False, True))
     for work, unit, (usual, tenfold), target in (
         ("A cycle with 10× the neighbours", "ms", scaling.neighbours_ms(), "at most 10×"),
         ("Two minutes on 10× the road", "s", scaling.road_s(), "at most 10×"),
         ("A trip 10× as long", "s", (short.seconds, long.seconds), "at most 10×"),
         ("Its peak memory", "MB", (short.peak_mb, long.peak_mb), "flat"),
+        ("The same with results written", "MB", (written[0].peak_mb, written[1].peak_mb), "flat"),
     ):
         yield work, f"{tenfold:.3g} {unit}", f"The usual size, {usual:.3g} {unit}", f"{tenfold / usual:.2f}×", target
 

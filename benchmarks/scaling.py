@@ -45,14 +45,14 @@ def road_s() -> tuple[float, float]:
     return _trip(usual).seconds, _trip(long).seconds
 
 
-def trip_lengths() -> tuple[Spent, Spent]:
-    """Behind a wavy leader, with all results written, each in a new process."""
-    return _in_new_process(TRIP_LASTS), _in_new_process(10 * TRIP_LASTS)
+def trip_lengths(*, with_results: bool) -> tuple[Spent, Spent]:
+    """Behind a wavy leader, each in a new process."""
+    return _in_new_process(TRIP_LASTS, with_results), _in_new_process(10 * TRIP_LASTS, with_results)
 
 
-def _in_new_process(duration: float) -> Spent:
+def _in_new_process(duration: float, with_results: bool) -> Spent:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_behind_waves, duration).result()
+        return pool.submit(_behind_waves, duration, with_results).result()
 
 
 def _crowded(scene: Scene) -> Scene:
@@ -63,10 +63,11 @@ def _crowded(scene: Scene) -> Scene:
     return replace(scene, feeds=(replace(feed, vehicles=vehicles),))
 
 
-def _behind_waves(duration: float) -> Spent:
+def _behind_waves(duration: float, with_results: bool) -> Spent:
     t = np.arange(duration + 1.0)
     with TemporaryDirectory() as folder:
-        return _trip(USUAL, Path(folder, "trip"), Recording.from_speed_trace(t, 20 + 5 * np.sin(t / 12)))
+        out = Path(folder, "trip") if with_results else None
+        return _trip(USUAL, out, Recording.from_speed_trace(t, 20 + 5 * np.sin(t / 12)))
 
 
 def _trip(settings: TripSettings, out: Path | None = None, traffic: Recording | None = None) -> Spent:

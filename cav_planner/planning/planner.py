@@ -9,7 +9,7 @@ from cav_planner.model.scene import Scene
 from cav_planner.model.settings import Controller, Settings
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.planning import fallback
-from cav_planner.planning.corridor import corridor
+from cav_planner.planning.corridor import Corridor, corridor
 from cav_planner.planning.guard import Guard, Objection
 from cav_planner.planning.handover import Handover, hand_over
 from cav_planner.planning.lateral import Curve, LateralPath, Shift
@@ -191,9 +191,16 @@ class Planner:
 
     def _rescue(self, situation: Situation, handover: Handover, reason: str) -> Drive:
         settings, surroundings = self._settings, situation.surroundings
+        curves: dict[bytes, Curve] = {}
 
         def along(path: LateralPath) -> Curve:
+            # Most paths have the same vehicles in their way, and so the same curve.
             ahead = corridor(situation, path)
+            if (key := ahead.ahead.tobytes()) not in curves:
+                curves[key] = behind(ahead)
+            return curves[key]
+
+        def behind(ahead: Corridor) -> Curve:
             if surroundings.feed_age > settings.planner.dead_after:
                 return fallback.stopping(settings, situation, ahead)
             if not surroundings.heard:
