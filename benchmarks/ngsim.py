@@ -8,7 +8,7 @@ from cav_tools.trip import run_trip
 from cav_traffic_sim.settings import TripSettings
 
 CONTROLLERS = (Controller.OC, Controller.OC_LM0)
-STANDING = 1e-3  # m/s
+STANDING = 0.01  # m/s
 OUTCOMES = OVERLAPS, RUNS_INTO, IS_HIT, UNTOUCHED = (
     "Starts overlapping",
     "Runs into a vehicle",
