@@ -118,7 +118,7 @@ class Links:
         `neighbours` are keyed by our role towards them. `fit` says whether radio and lane allow a platoon at all.
         """
         self._t = scene.t
-        if neighbours and self._settings.controller.platoons and not self._started:
+        if neighbours and not self._started:
             self._started = True
             self._adopt(scene, neighbours)
         oldest = scene.t - self._settings.platoon.timeout

@@ -63,9 +63,10 @@ class Pacer:
         slowest_soon = min(situation.forecast.v.item(leader, 1), situation.forecast.v.item(leader, -1))
         yield_speed = max(min(start.v, slowest_soon - YIELD - YIELD_MORE * shortfall), 0.0)
         creep = min(CREEP, room.item(0) / (time_gap + 1.5))
-        time_gaps = self._relaxing(situation, outlook, time_gap)
+        relaxing_for = outlook.place.cut_in_at + RELAXATION - situation.t if outlook.place else 0.0
+        time_gaps = self._relaxed(time_gap, relaxing_for) if relaxing_for > 0 else time_gap
         at_most = max(float(((room + leeway) / (self._times + time_gaps)).min()), creep, yield_speed)
-        if time_gaps is not time_gap:
+        if relaxing_for > 0:
             yield_speed = min(at_most, start.v)
 
         if outlook.place is not None:
@@ -76,10 +77,8 @@ class Pacer:
             at_least = max(at_least, min(creep, CREEP / 2))
         return max(min(max(start.v, at_least), at_most, outlook.free_speed), 0.0), yield_speed
 
-    def _relaxing(self, situation: Situation, outlook: Outlook, time_gap: float) -> Floats | float:
+    def _relaxed(self, time_gap: float, left: float) -> Floats:
         """Whoever cuts in brakes for a gap of its own and then speeds up again. Copying that dip would waste fuel."""
-        if outlook.place is None or (left := outlook.place.cut_in_at + RELAXATION - situation.t) <= 0:
-            return time_gap
         return time_gap * (1 - SQUEEZE / RELAXATION * np.maximum(left - self._times, 0.0))
 
     def _ceiling(self, v: float, time_gap: float) -> float:
