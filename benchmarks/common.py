@@ -1,4 +1,4 @@
-"""What the benchmarks share: recorded data, a closed loop that keeps its scenes, and a table."""
+"""What the benchmarks share: recorded data, a trip's scenes, and a table."""
 
 import os
 import time
@@ -7,8 +7,8 @@ from pathlib import Path
 
 from cav_planner.model.scene import Scene
 from cav_planner.planning.planner import Planner
+from cav_tools.trip import run_trip
 from cav_traffic_sim.settings import TripSettings
-from cav_traffic_sim.simulation import Simulation
 
 
 class UnavailableError(Exception):
@@ -26,11 +26,8 @@ def recorded(pattern: str) -> list[Path]:
 
 def scenes_of(settings: TripSettings) -> list[Scene]:
     """What the subject is given on a trip. A new planner that is fed these makes the same plans again."""
-    planner, scenes = Planner(settings), []
-    with Simulation(settings) as simulation:
-        while not simulation.done:
-            scenes.append(simulation.scenes[0])
-            simulation.step([planner.step(scenes[-1])])
+    scenes: list[Scene] = []
+    run_trip(settings, watch=lambda simulation: scenes.append(simulation.scenes[0]))
     return scenes
 
 

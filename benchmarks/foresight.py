@@ -1,10 +1,13 @@
 """The least fuel behind a recorded leader, for a driver who knows the whole trace."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
 from cav_planner.model.arrays import Floats
+from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.settings import Settings
 from cav_traffic_sim.traffic.recording import Recording
 
@@ -54,6 +57,6 @@ def least_fuel_per_10km(settings: Settings, recording: Recording, distance: floa
 
 def _fuel_per_10km(settings: Settings, v: Floats) -> float:
     fuel, metres = settings.fuel, (v[1:] + v[:-1]) / 2
-    joules = (fuel.air * metres**2 + fuel.rolling + fuel.grade) @ metres
-    joules += fuel.inertia / 2 * np.maximum(np.diff(v * v), 0.0).sum()
-    return float(fuel.price * joules / metres.sum() * 10_000)
+    resistance = sum(fuel_per_metre(fuel, speed) * speed for speed in metres)
+    speeding_up = sum(fuel_to_speed_up(fuel, before, after) for before, after in pairwise(v))
+    return float((resistance + speeding_up) / metres.sum() * 10_000)
