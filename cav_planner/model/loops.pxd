@@ -1,5 +1,5 @@
 # What the names of loops.py mean to the compiler.
-from libc.math cimport exp, expm1, floor, isfinite, sqrt
+from libc.math cimport exp, expm1, isfinite, sqrt
 from libc.stdint cimport int64_t
 
 ctypedef Py_ssize_t Index

@@ -3,14 +3,14 @@
 Once compiled, a variable of one of these array types can be indexed and measured, but is no numpy array.
 """
 
-from math import exp, expm1, floor, isfinite, sqrt
+from math import exp, expm1, isfinite, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
     "Cells", "FlagGrid", "Flags", "Grid", "Index", "Indices", "Marks", "Quintic", "Row", "Slots", "Stack",
-    "exp", "expm1", "floor", "isfinite", "sqrt",
+    "exp", "expm1", "isfinite", "sqrt",
 ]  # fmt: skip
 
 Index = int

@@ -41,16 +41,25 @@ class Route:
             elif goal.changes_from(lane) and goal.distance > -MISSED_FOR:
                 self.note = f"missing the exit at {road.destination:.0f} m"
         self._lane = lane
+        # A cycle asks for these again and again.
+        self._delays: dict[int, float] = {}
+        self._urgencies: dict[int, float] = {}
 
     def delay(self, lane: int) -> float:
         """The seconds that being in a lane is expected to cost."""
-        return max((DETOUR * one.changes_from(lane) * self._risk(one, lane) for one in self.deadlines), default=0.0)
+        if lane not in self._delays:
+            delays = (DETOUR * one.changes_from(lane) * self._risk(one, lane) for one in self.deadlines)
+            self._delays[lane] = max(delays, default=0.0)
+        return self._delays[lane]
 
     def urgency(self, target: int) -> float:
         """How much we need to move to a lane: 0 where it is a matter of choice, up to 1."""
-        helped = (one for one in self.deadlines if one.changes_from(target) < one.changes_from(self._lane))
-        risk = max((self._risk(one, self._lane) for one in helped), default=0.0)
-        return min(risk / DESPERATE, 1.0) if risk > PRESSING and self.delay(target) < self.delay(self._lane) else 0.0
+        if target not in self._urgencies:
+            helped = (one for one in self.deadlines if one.changes_from(target) < one.changes_from(self._lane))
+            risk = max((self._risk(one, self._lane) for one in helped), default=0.0)
+            presses = risk > PRESSING and self.delay(target) < self.delay(self._lane)
+            self._urgencies[target] = min(risk / DESPERATE, 1.0) if presses else 0.0
+        return self._urgencies[target]
 
     @property
     def must_leave(self) -> bool:

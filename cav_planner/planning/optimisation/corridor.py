@@ -9,7 +9,7 @@ from cav_planner.model.loops import FlagGrid, Grid, Marks, Row, Slots
 from cav_planner.model.settings import Settings
 from cav_planner.planning.optimisation.lateral import LateralPath
 from cav_planner.planning.perception.context import PlanningContext
-from cav_planner.planning.perception.intrusions import ON_THE_EDGE, PARKED, PARKED_SIDE
+from cav_planner.planning.perception.intrusions import PARKED_SIDE, parked_beside
 
 CLAIM_AHEAD = 0.6  # s before a lateral move from which its path is claimed
 
@@ -74,19 +74,13 @@ def _claimed(context: PlanningContext, path: LateralPath, begins: float) -> tupl
 
 def touching_distance(settings: Settings, context: PlanningContext) -> Floats:
     """How near across the road each vehicle's centre may come to ours."""
-    vehicles, road = context.surroundings.vehicles, context.road
-    distances = vehicles.width / 2
+    distances = context.surroundings.vehicles.width / 2
     slots: Slots = distances
-    y: Row = vehicles.y
-    v: Row = vehicles.v
-    centre: float = road.centre(context.lane)
-    edge: float = road.lane_width / 2 - ON_THE_EDGE
-    parked: float = PARKED
     ours: float = context.half_width
     side: float = settings.gap.side
-    for vehicle in range(len(y)):
-        is_parked_beside = v[vehicle] < parked and abs(y[vehicle] - centre) > edge
-        slots[vehicle] += ours + (side * PARKED_SIDE if is_parked_beside else side)
+    parked = parked_beside(context, context.lane)
+    for vehicle in range(len(slots)):
+        slots[vehicle] += ours + (side * PARKED_SIDE if parked[vehicle] else side)
     return distances
 
 

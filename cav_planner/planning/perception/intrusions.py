@@ -37,13 +37,14 @@ def passage(settings: Settings, context: PlanningContext, lane: Index) -> Passag
     half_lane: float = context.road.lane_width / 2
     intrudes_within: float = half_lane - surroundings.uncertainty / 2
     free_play: float = max(half_lane - ego.width / 2 - EDGE, 0.0)
+    parked = parked_beside(context, lane)
     members: list[int] = []
     passable: list[int] = []
     for index in range(len(lanes)):
         aside = y[index] - centre
         inner_edge = abs(aside) - width[index] / 2
         is_member = lanes[index] == lane
-        may_be_passed = not is_member or (abs(aside) > half_lane - ON_THE_EDGE and vehicles.v[index] < PARKED)
+        may_be_passed = not is_member or parked[index]
         if inner_edge < intrudes_within and may_be_passed and _stays_in_the_way(context, index, aside):
             # Once we have moved over, noise must not change our mind.
             moved_over = (context.start.y - centre) * math.copysign(1.0, aside) < -free_play / 2
@@ -52,6 +53,16 @@ def passage(settings: Settings, context: PlanningContext, lane: Index) -> Passag
         elif is_member:
             members.append(index)
     return _past(settings, context, centre, free_play, members, passable) if passable else Passage(members)
+
+
+def parked_beside(context: PlanningContext, lane: int) -> list[bool]:
+    """For each vehicle, whether it stands on a lane's edge or beyond it."""
+    y: Row = context.surroundings.vehicles.y
+    v: Row = context.surroundings.vehicles.v
+    centre: float = context.road.centre(lane)
+    edge: float = context.road.lane_width / 2 - ON_THE_EDGE
+    parked: float = PARKED
+    return [v[index] < parked and abs(y[index] - centre) > edge for index in range(len(y))]
 
 
 def _stays_in_the_way(context: PlanningContext, index: Index, aside: float) -> bool:
@@ -84,8 +95,9 @@ def _past(
         return Passage(members)
     # The other side's neighbours bound how far we move over, while they are beside the narrow place.
     left = right = math.inf
+    narrow_until: float = max(near) + ego.length
     for index in range(vehicles.x.searchsorted(ego.x - ego.length, side="right"), len(v)):
-        if distance[index] < max(near) + ego.length and index not in members:
+        if distance[index] < narrow_until and index not in members:
             left = min(left, room[index]) if aside[index] > 0 else left
             right = min(right, room[index]) if aside[index] < 0 else right
     offset = (left - right) / 2 if left + right < 2 * AMPLE else min(max(0.0, AMPLE - right), left - AMPLE)

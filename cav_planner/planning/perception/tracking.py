@@ -106,11 +106,13 @@ class Tracker:
 
     def _carried(self, expected: Vehicles, missed: set[int], fresh: Tracks, ego: Vehicle, t: float) -> list[int]:
         """Of the tracks without a report, those that stay. None stays for longer than it was seen, so a ghost goes."""
-        heard, born, settings = self.tracks.heard, self.tracks.born, self._settings
+        if not missed:
+            return []
+        heard, born, confirmed = self.tracks.heard, self.tracks.born, self.confirmed
         remembered = [
             track
             for track in sorted(missed)
-            if t - heard[track] < min(settings.memory, heard[track] - born[track]) - INSTANT and self.confirmed[track]
+            if t - heard[track] < min(self._settings.memory, heard[track] - born[track]) - INSTANT and confirmed[track]
         ]
         if not remembered:
             return []
