@@ -60,8 +60,10 @@ class ObjectSensor:
         self._tracks: dict[int, _Track] = {}
         """By the true id."""
         self._ghosts: list[_Ghost] = []
-        self._errors: dict[int, Floats] = {}
-        """By the track's id, in standard deviations."""
+        self._errors = np.zeros((0, 8))
+        """Of the last list, in standard deviations."""
+        self._row_of: dict[int, int] = {}
+        """Each track's row in them, by its id."""
         self._is_first = True
 
     def measure(self, t: float, ego: Vehicle, everyone: Vehicles) -> ObjectList:
@@ -130,10 +132,10 @@ class ObjectSensor:
         faults, ids = self._faults, true.id.tolist()
         kept = math.exp(-faults.period / faults.noise_time) if faults.noise_time else 0.0
         errors = self._random[Fault.NOISE].standard_normal((len(ids), 8))
-        for row, number in enumerate(ids):
-            if number in self._errors:
-                errors[row] = kept * self._errors[number] + math.sqrt(1 - kept**2) * errors[row]
-        self._errors = dict(zip(ids, errors, strict=True))
+        known = [row for row, number in enumerate(ids) if number in self._row_of]
+        before = self._errors[[self._row_of[ids[row]] for row in known]]
+        errors[known] = kept * before + math.sqrt(1 - kept**2) * errors[known]
+        self._errors, self._row_of = errors, {number: row for row, number in enumerate(ids)}
         x, y, v, vy, a, heading, length, width = errors.T
         length = np.maximum(true.length + length * faults.size_noise, _SMALLEST)
         boxes = replace(
