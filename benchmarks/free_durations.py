@@ -105,7 +105,8 @@ class FreeProgramme:
     def speeds(self, reference: tuple[State, Floats, Floats]) -> Floats:
         return self._fixed.speeds(self._fixed.along(*reference))
 
-    def solve(self, reference: tuple[State, Floats, Floats], lower: Floats, upper: Floats) -> Solution | None:
+    def solve(self, reference: tuple[State, Floats, Floats], lower: Floats, upper: Floats, _: float) -> Solution | None:
+        """With free durations there is no quick bound on the excess, so every problem is solved."""
         has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
         has_lower[self.rows.jerk] = has_upper[self.rows.jerk] = False
         at = lru_cache(64)(lambda unknowns: self._evaluate(reference, np.frombuffer(unknowns)))

@@ -81,7 +81,8 @@ class Optimiser:
                 "no motion within the comfort bounds keeps a safe distance",
             )
             bounds = self.constraints.of(context, path, way, reference, request.margins)
-            solution = reference.programme.solve(reference.optimum, *bounds)
+            to_beat = math.inf if self._exhaustive else least - penalty
+            solution = reference.programme.solve(reference.optimum, *bounds, to_beat)
             if solution is not None and penalty + solution.excess < least:
                 best, least, excess = (solution.variables, path), penalty + solution.excess, solution.excess
         if best is None:

@@ -1,5 +1,6 @@
 """The quadratic programme for x(t)."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -131,11 +132,14 @@ class Programme:
         """At the rows' times, and never backwards."""
         return np.maximum(self.rows.v @ optimum, 0.0)
 
-    def solve(self, optimum: Floats, lower: Floats, upper: Floats) -> Solution | None:
-        """The best motion within the bounds, given the best one without them."""
+    def solve(self, optimum: Floats, lower: Floats, upper: Floats, to_beat: float = math.inf) -> Solution | None:
+        """The best motion within the bounds, given the best one without them.
+
+        One whose excess cannot be below `to_beat` may be left unsolved.
+        """
         reached = self.rows.matrix @ optimum
         room_below, room_above = lower - reached, upper - reached
         if room_below.max() <= 0 <= room_above.min():
             return Solution(optimum)
-        step = self._projector.project(room_below, room_above)
+        step = self._projector.project(room_below, room_above, math.sqrt(2 * to_beat))
         return None if step is None else Solution(optimum + self.objective.unwhiten @ step, float(step @ step) / 2)
