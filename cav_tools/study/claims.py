@@ -44,7 +44,7 @@ def _all_alike(*controllers: Controller) -> list[Test]:
 
 
 _SMOOTHING = "The saving is what can be smoothed out of IDM's speed, which depends on how uneven this traffic is."
-_COST_TO_GO = "Here a lane change is priced over the road ahead, not over 10 s, and is made only if it pays."
+_COST_TO_GO = "Here a lane change is priced over the road ahead, not over 10 s, and must pay or spare hard braking."
 _GENTLE = "Here a merge is gentle, and is made only if it pays for itself and for its split."
 _PAIRED = "The tests here are paired by seed, so they detect smaller differences than the paper's."
 _DILUTED = "One vehicle moves the mean of 30 only a little, and their own lane changes and platoons add noise."
