@@ -51,3 +51,7 @@ def test_a_message_crosses_dds():
     finally:
         context.shutdown()
     assert received == [sent]
+
+
+def test_the_checkout_does_not_hide_a_package_that_colcon_installed(pytestconfig):
+    assert CHECKOUT.resolve() not in [path.resolve() for path in pytestconfig.getini("pythonpath")]
