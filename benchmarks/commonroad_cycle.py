@@ -13,6 +13,7 @@ from cav_traffic_sim.settings import TripSettings
 
 PEER = "commonroad-reactive-planner==2025.1"
 REPEATS = 20  # the scenes last 6 and 10 s, too few cycles for a 99th percentile
+ROUNDS = 5  # the two take turns, since a shared machine's speed drifts within seconds
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,15 @@ class Cycles:
 
 
 def measure() -> Cycles:
-    files = recorded("multilane/USA_US101-*.xml")
-    peer = _run(_peer_python(), Path(__file__).with_name("peers") / "reactive_planner.py", *files)
-    ours = []
-    for file in files:
-        settings = TripSettings(traffic=str(file))
-        scenes = scenes_of(settings)
+    files, python = recorded("multilane/USA_US101-*.xml"), _peer_python()
+    trips = [TripSettings(traffic=str(file)) for file in files]
+    ours, peer = [], []
+    for settings, scenes in [(trip, scenes_of(trip)) for trip in trips] * ROUNDS:
+        printed = _run(python, Path(__file__).with_name("peers") / "reactive_planner.py", settings.traffic)
+        peer += json.loads(printed.splitlines()[-1])
         for _ in range(REPEATS):
             ours += cycle_ms(Planner(settings), scenes)
-    return Cycles(ours, json.loads(peer.splitlines()[-1]))
+    return Cycles(ours, peer)
 
 
 def _peer_python() -> Path:

@@ -21,6 +21,9 @@ from cav_traffic_sim.settings import TripSettings
 
 USUAL = TripSettings()
 TRIP_LASTS = 600  # s
+# The two sizes take turns, since a shared machine's speed drifts within seconds.
+TURN = 20  # cycles
+ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -36,26 +39,38 @@ def default_trip_s() -> float:
 def neighbours_ms() -> tuple[float, float]:
     """The mean cycle of the default trip, and the same with nine copies of each feed's vehicles beyond its reach."""
     scenes = scenes_of(USUAL)
-    return mean(cycle_ms(Planner(), scenes)), mean(cycle_ms(Planner(), list(map(_crowded, scenes))))
+    return _in_turns_ms(Planner(), scenes, Planner(), list(map(_crowded, scenes)))
 
 
 def profiles_ms() -> tuple[float, float]:
     """The mean cycle of a planner under `paper` and of one under `road`, on the scenes of a trip under `paper`."""
     scenes = scenes_of(USUAL)
     road = load_settings(values={"profile": "road"})
-    return mean(cycle_ms(Planner(), scenes)), mean(cycle_ms(Planner(road), scenes))
+    return _in_turns_ms(Planner(), scenes, Planner(road), scenes)
 
 
 def road_s() -> tuple[float, float]:
     """Two minutes of driving, and the warm-up."""
     usual = replace(USUAL, duration=120)
     long = replace(usual, road=replace(usual.road, piece_lengths=usual.road.piece_lengths * 10))
-    return _trip(usual).seconds, _trip(long).seconds
+    usual_s, long_s = zip(*((_trip(usual).seconds, _trip(long).seconds) for _ in range(ROUNDS)), strict=True)
+    return mean(usual_s), mean(long_s)
 
 
 def trip_lengths(*, with_results: bool) -> tuple[Spent, Spent]:
-    """Behind a wavy leader, each in a new process."""
-    return _in_new_process(TRIP_LASTS, with_results), _in_new_process(10 * TRIP_LASTS, with_results)
+    """Behind a wavy leader, each in a new process. The usual one is the mean of runs before and after the long one."""
+    lengths = [TRIP_LASTS] * ROUNDS + [10 * TRIP_LASTS] + [TRIP_LASTS] * ROUNDS
+    usual = [_in_new_process(length, with_results) for length in lengths]
+    long = usual.pop(ROUNDS)
+    return Spent(mean(run.seconds for run in usual), mean(run.peak_mb for run in usual)), long
+
+
+def _in_turns_ms(one: Planner, its_scenes: list[Scene], other: Planner, others: list[Scene]) -> tuple[float, float]:
+    one_ms, other_ms = [], []
+    for start in range(0, len(its_scenes), TURN):
+        one_ms += cycle_ms(one, its_scenes[start : start + TURN])
+        other_ms += cycle_ms(other, others[start : start + TURN])
+    return mean(one_ms), mean(other_ms)
 
 
 def _in_new_process(duration: float, with_results: bool) -> Spent:
