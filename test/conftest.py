@@ -6,6 +6,7 @@ A node test calls `pytest.importorskip("rclpy")`. That skips where ROS has no wh
 import importlib
 import os
 import platform
+import signal
 import socket
 import sys
 from pathlib import Path
@@ -38,6 +39,9 @@ def pytest_configure(config):
     for remote_discovery in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         os.environ.pop(remote_discovery, None)
     use_one_blas_thread()
+    # A shell's background job ignores Ctrl-C, and every process that a test starts would inherit that.
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def fail_if_ros_is_missing(report):

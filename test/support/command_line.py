@@ -3,12 +3,10 @@
 import csv
 import io
 import json
-import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from functools import partial
 from typing import NamedTuple
 
 from cav_tools.cli import main
@@ -47,9 +45,7 @@ def started(*words):
     """The command as the leader of a process group of its own, as in a terminal."""
     command = [sys.executable, "-m", "cav_tools", *map(str, words)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    # Tests that a shell runs in the background ignore Ctrl-C, and the command would inherit that.
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen(command, text=True, start_new_session=True, preexec_fn=heed, **pipes) as process:  # noqa: PLW1509
+    with subprocess.Popen(command, text=True, start_new_session=True, **pipes) as process:
         try:
             yield process
         finally:
