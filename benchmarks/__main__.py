@@ -44,13 +44,13 @@ def dds() -> Rows:
 
 
 def sizes() -> Rows:
-    (short, long), written = (scaling.trip_lengths(with_results=asked) for asked in (False, True))
+    short, long = scaling.trip_lengths()
     for work, unit, (usual, tenfold) in (
         ("A cycle with 10× the neighbours", "ms", scaling.neighbours_ms()),
         ("Two minutes on 10× the road", "s", scaling.road_s()),
         ("A trip 10× as long", "s", (short.seconds, long.seconds)),
         ("Its peak memory", "MB", (short.peak_mb, long.peak_mb)),
-        ("The same with results written", "MB", (written[0].peak_mb, written[1].peak_mb)),
+        ("The same with results written", "MB", scaling.with_results_mb()),
     ):
         yield work, f"{tenfold:.3g} {unit}", f"The usual size, {usual:.3g} {unit}", f"{tenfold / usual:.2f}×"
 

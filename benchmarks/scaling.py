@@ -57,12 +57,18 @@ def road_s() -> tuple[float, float]:
     return mean(usual_s), mean(long_s)
 
 
-def trip_lengths(*, with_results: bool) -> tuple[Spent, Spent]:
+def trip_lengths() -> tuple[Spent, Spent]:
     """Behind a wavy leader, each in a new process. The usual one is the mean of runs before and after the long one."""
-    lengths = [TRIP_LASTS] * ROUNDS + [10 * TRIP_LASTS] + [TRIP_LASTS] * ROUNDS
-    usual = [_in_new_process(length, with_results) for length in lengths]
-    long = usual.pop(ROUNDS)
+    before = [_in_new_process(TRIP_LASTS) for _ in range(ROUNDS)]
+    long = _in_new_process(10 * TRIP_LASTS)
+    usual = before + [_in_new_process(TRIP_LASTS) for _ in range(ROUNDS)]
     return Spent(mean(run.seconds for run in usual), mean(run.peak_mb for run in usual)), long
+
+
+def with_results_mb() -> tuple[float, float]:
+    """The peak memory of the same two trips when they write results. Memory does not drift, so each runs once."""
+    usual, long = (_in_new_process(length, with_results=True) for length in (TRIP_LASTS, 10 * TRIP_LASTS))
+    return usual.peak_mb, long.peak_mb
 
 
 def _in_turns_ms(one: Planner, its_scenes: list[Scene], other: Planner, others: list[Scene]) -> tuple[float, float]:
@@ -73,7 +79,7 @@ def _in_turns_ms(one: Planner, its_scenes: list[Scene], other: Planner, others: 
     return mean(one_ms), mean(other_ms)
 
 
-def _in_new_process(duration: float, with_results: bool) -> Spent:
+def _in_new_process(duration: float, *, with_results: bool = False) -> Spent:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(_behind_waves, duration, with_results).result()
 

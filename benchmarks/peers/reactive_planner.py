@@ -1,4 +1,4 @@
-"""Drives CommonRoad's reactive planner through scenarios, and prints each plan's milliseconds as JSON.
+"""Drives CommonRoad's reactive planner through a scenario, and prints each plan's milliseconds as JSON.
 
 It runs in an environment of its own, without cav_planner.
 """
@@ -48,4 +48,4 @@ def plan_times(path: str) -> list[float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps([milliseconds for path in sys.argv[1:] for milliseconds in plan_times(path)]))
+    print(json.dumps(plan_times(sys.argv[1])))
