@@ -16,6 +16,7 @@ vehicle:
   lag: 0.3  # s
   braking_jerk: 20  # m/s³
 planner:
+  period: 0.1  # s, as often as a stack sends its objects
   drift_along: 1.0  # m
   drift_speed: 1.0  # m/s
 perception:

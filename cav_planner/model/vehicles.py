@@ -2,12 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cav_planner.model.arrays import Floats, Ints, Mask
+
+
+class Kind(IntEnum):
+    """What a perception stack takes an object for."""
+
+    UNKNOWN = 0
+    CAR = 1
+    TRUCK = 2
+    BUS = 3
+    TRAILER = 4
+    MOTORCYCLE = 5
+    BICYCLE = 6
+    PEDESTRIAN = 7
+    ANIMAL = 8
 
 
 class Vehicle(NamedTuple):
@@ -23,6 +38,18 @@ class Vehicle(NamedTuple):
     platoon: int = 0
     """Shared by the vehicles of one platoon; 0 for a free agent."""
     platoon_enabled: bool = False
+    kind: int = 0
+    """A `Kind`. This and the fields after it are what a stack says of its own report, and 0 if it says nothing."""
+    existence: float = 0.0
+    """The probability that it is there."""
+    x_noise: float = 0.0
+    """Standard deviation of x, as the next two are of y and v."""
+    y_noise: float = 0.0
+    v_noise: float = 0.0
+
+
+_TYPES = tuple(Vehicle.__annotations__.values())
+_UNSTATED: Any = None
 
 
 @dataclass(slots=True)
@@ -39,12 +66,23 @@ class Vehicles:
     width: Floats
     platoon: Ints
     platoon_enabled: Mask
+    kind: Ints = _UNSTATED
+    existence: Floats = _UNSTATED
+    x_noise: Floats = _UNSTATED
+    y_noise: Floats = _UNSTATED
+    v_noise: Floats = _UNSTATED
+
+    def __post_init__(self) -> None:
+        if self.kind is None:
+            self.kind = np.zeros(len(self.id), dtype=np.int64)
+        for name in ("existence", "x_noise", "y_noise", "v_noise"):
+            if getattr(self, name) is None:
+                setattr(self, name, np.zeros(len(self.id)))
 
     @classmethod
     def of(cls, vehicles: Iterable[Vehicle] = ()) -> "Vehicles":
         columns = list(zip(*vehicles, strict=True)) or [()] * len(Vehicle._fields)
-        kinds = Vehicle.__annotations__.values()
-        return cls(*(np.array(column, dtype=kind) for column, kind in zip(columns, kinds, strict=True)))
+        return cls(*map(np.array, columns, _TYPES))
 
     def __len__(self) -> int:
         return len(self.id)
@@ -53,11 +91,12 @@ class Vehicles:
         return (
             self.id, self.x, self.y, self.v, self.a, self.vy,
             self.length, self.width, self.platoon, self.platoon_enabled,
+            self.kind, self.existence, self.x_noise, self.y_noise, self.v_noise,
         )  # fmt: skip
 
     def typed(self) -> "Vehicles":
         """With the types that `of` gives, whatever kind of numbers the arrays were made from."""
-        return Vehicles(*map(np.asarray, self.columns(), Vehicle.__annotations__.values()))
+        return Vehicles(*map(np.asarray, self.columns(), _TYPES))
 
     def row(self, index: int) -> Vehicle:
         return Vehicle(*[column.item(index) for column in self.columns()])
