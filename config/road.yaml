@@ -27,6 +27,10 @@ perception:
   position_noise: 0.2  # m
   speed_noise: 0.3  # m/s
   acceleration_noise: 0.5  # m/s²
+  bearing_noise: 0.005  # rad
+  wander: 0.35  # m
+  hidden_memory: 4  # s
+  standing_memory: 60  # s
 
 # The simulated world.
 car:

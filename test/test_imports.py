@@ -10,7 +10,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("cav_planner", "cav_traffic_sim", "cav_tools")
 PLANNING = {
-    "perception": set(),
+    "tracking": set(),
+    "perception": {"tracking"},
     "optimisation": {"perception"},
     "behaviour": {"perception", "optimisation"},
     "safety": {"perception", "optimisation"},

@@ -23,15 +23,16 @@ MODULES = tuple(
         "planning.optimisation.gaps",
         "planning.optimisation.lateral",
         "planning.optimisation.speed_reference",
-        "planning.perception.association",
         "planning.perception.intrusions",
-        "planning.perception.kalman",
         "planning.perception.lanes",
         "planning.perception.prediction",
         "planning.perception.surroundings",
-        "planning.perception.tracking",
         "planning.safety.braking",
         "planning.safety.guard",
+        "planning.tracking.across",
+        "planning.tracking.along",
+        "planning.tracking.kalman",
+        "planning.tracking.track",
     )
 )
 RUNTIME = f"{__name__}.runtime"
@@ -48,8 +49,19 @@ def source_of(module: str) -> Path:
     return ROOT.joinpath(*module.split(".")).with_suffix(".py")
 
 
+DECLARED = [
+    file
+    for source in map(source_of, MODULES)
+    if source.with_suffix(".pxd").exists()
+    for file in (source, source.with_suffix(".pxd"))
+]
+
+
 def library_name(module: str) -> str:
-    sources = [ROOT / DECLARATIONS, FOLDER / "build.py", *([] if module == RUNTIME else [source_of(module)])]
+    sources = [ROOT / DECLARATIONS, FOLDER / "build.py"]
+    if module != RUNTIME:
+        # Modules with declarations call each other in C, so they are compiled together or not at all.
+        sources += DECLARED if source_of(module) in DECLARED else [source_of(module)]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     return f"{module.rpartition('.')[2]}-{digest}{EXTENSION_SUFFIXES[0]}"
 

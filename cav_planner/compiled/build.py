@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from pathlib import Path
 
-from cav_planner.compiled import DECLARATIONS, FOLDER, MODULES, ROOT, RUNTIME, library_name, source_of
+from cav_planner.compiled import DECLARATIONS, DECLARED, FOLDER, MODULES, ROOT, RUNTIME, library_name, source_of
 
 # Indices stay checked, so that a fault is an exception and not a wrong plan.
 DIRECTIVES = "language_level=3,infer_types=True,cpow=True"
@@ -45,6 +45,20 @@ def _compile(module: str, library: Path) -> None:
         work = Path(folder)
         if module == RUNTIME:
             _run(work, "-m", "cython", f"--generate-shared={name}.c")
+        elif source_of(module) in DECLARED:
+            directives = f"{DIRECTIVES},annotation_typing=False"
+            _run(
+                work,
+                "-m",
+                "cython",
+                f"--shared={RUNTIME}",
+                "-X",
+                directives,
+                f"-I{ROOT}",
+                "-o",
+                f"{name}.c",
+                str(source_of(module)),
+            )
         else:
             source = _staged(module, work)
             _run(work, "-m", "cython", f"--shared={RUNTIME}", "-X", DIRECTIVES, "-I.", "-o", f"{name}.c", source)

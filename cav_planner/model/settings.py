@@ -107,6 +107,10 @@ class PerceptionSettings:
     speed_noise: float = setting(0.0, "m/s", "Standard deviation of speeds, along and across", 0, 5)
     acceleration_noise: float = setting(0.0, "m/s²", "Standard deviation of accelerations", 0, 20)
     leader_deceleration: float = setting(8.0, "m/s²", "Hardest braking of a vehicle ahead, and at least ours", 3, 12)
+    bearing_noise: float = setting(0.0, "rad", "Standard deviation of bearings, which blurs far objects' lanes", 0, 0.1)
+    wander: float = setting(0.0, "m", "How far a driver who keeps the lane may stray from its centre", 0, 1)
+    hidden_memory: float = setting(0.0, "s", "What is added to the memory behind a vehicle or out of range", 0, 30)
+    standing_memory: float = setting(0.0, "s", "How long something that stood close ahead is held unreported", 0, 600)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from cav_planner.model.arrays import Floats, Ints, Mask
 
+SMALL, RUNNING = 2.0, 4.0  # m and m/s up to which an object of no stated kind is taken for a walker
+
 
 class Kind(IntEnum):
     """What a perception stack takes an object for."""
@@ -48,6 +50,12 @@ class Vehicle(NamedTuple):
     v_noise: float = 0.0
 
 
+def roams(kind: int, length: float, width: float, v: float) -> bool:
+    """Whether something may move in any direction and heeds no lanes, as a walker does."""
+    return kind in _ROAMING or (not kind and max(length, width) <= SMALL and abs(v) < RUNNING)
+
+
+_ROAMING = (Kind.BICYCLE.value, Kind.PEDESTRIAN.value, Kind.ANIMAL.value)
 _TYPES = tuple(Vehicle.__annotations__.values())
 _UNSTATED: Any = None
 

@@ -16,6 +16,7 @@ from cav_planner.planning.behaviour.manoeuvres import Membership
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.search import Candidate, Search
+from cav_planner.planning.cadence import Cadence
 from cav_planner.planning.inputs import checked_parts, checked_scene, checked_settings
 from cav_planner.planning.memory import Memory
 from cav_planner.planning.optimisation.optimiser import Optimiser
@@ -37,6 +38,7 @@ class Percept(NamedTuple):
     lanes: dict[int, LaneEstimate]
     """Our own first."""
     route: Route
+    note: str
 
 
 class Planner:
@@ -53,12 +55,9 @@ class Planner:
         cost_terms: Sequence[CostTerm] = COST_TERMS,
     ) -> None:
         """`exhaustive` solves every candidate, even those that cannot win, so that each has a cost to show."""
-        self._settings = settings = with_gaps_for_the_brakes(checked_settings(settings or Settings()))
-        predictor, self._cost_terms = checked_parts(predictor, cost_terms)
+        self._given = checked_settings(settings or Settings())
+        self._predictor, self._cost_terms = checked_parts(predictor, cost_terms)
         self._exhaustive = exhaustive
-        self._forecaster = Forecaster(settings, predictor)
-        self._guard = Guard(settings, self._forecaster.times)
-        self.optimiser = Optimiser(settings, exhaustive=exhaustive)
         self._forget()
 
     def step(self, scene: Scene) -> Plan:
@@ -89,17 +88,40 @@ class Planner:
         self._platoon.recall(memory.links, memory.tried)
 
     def _forget(self) -> None:
-        self._odometry = OdometryFilter(self._settings)
-        self._perceiver = Perceiver(self._settings)
-        self._estimator = LaneEstimator(self._settings)
-        self._platoon = PlatoonProtocol(self._settings)
+        self._cadence = Cadence(self._given.planner.period)
+        self._odometry = OdometryFilter(self._given)
+        self._perceiver = Perceiver(self._given)
+        self._estimator = LaneEstimator(self._given)
+        self._platoon = PlatoonProtocol(self._given)
         self._lane_change = LaneChange()
         self._last = None
+        self._configure(self._given.planner.period)
+
+    def _configure(self, period: float) -> None:
+        """For the period at which the planner is called. All that it remembers stays."""
+        settings = replace(self._given, planner=replace(self._given.planner, period=period))
+        self._settings = self._odometry.settings = self._platoon.settings = settings = with_gaps_for_the_brakes(
+            settings
+        )
+        self._perceiver.configure(settings)
+        self._estimator.configure(settings)
+        self._forecaster = Forecaster(settings, self._predictor)
+        self._guard = Guard(settings, self._forecaster.times)
+        self.optimiser = Optimiser(settings, exhaustive=self._exhaustive)
+
+    def _keep_time(self, t: float) -> str:
+        """Says so if the calls come less often than the period."""
+        interval = t - self._last.t if self._last else 0.0
+        if interval < -INSTANT:
+            self._forget()  # time went back, as it does when a bag loops
+        elif interval > INSTANT and (period := self._cadence.period_after(interval)) != self._settings.planner.period:
+            self._configure(period)
+            return f"called every {period:g} s, and keeping the gaps for that"
+        return ""
 
     def _perceive(self, scene: Scene) -> Percept:
         """Where the new plan starts, who is around, where they will be, and what each lane offers."""
-        if self._last is not None and scene.t < self._last.t - INSTANT:
-            self._forget()  # time went back, as it does when a bag loops
+        note = self._keep_time(scene.t)
         scene = replace(scene, ego=self._odometry.ego(scene, self._last))
         stitch = stitch_onto(self._settings, scene, self._last)
         surroundings = self._perceiver.update(scene)
@@ -108,11 +130,11 @@ class Planner:
         self._lane_change = self._lane_change.carried_into(context, stitch.strayed)
         in_reach = self._lane_change.lanes_in_reach(context, self._settings.controller)
         lanes = {lane: self._estimator.estimate(context, lane) for lane in in_reach}
-        return Percept(scene, stitch, context, lanes, Route(context))
+        return Percept(scene, stitch, context, lanes, Route(context), note)
 
     def _decide(self, percept: Percept) -> Search | None:
         """The target states that are open to us; None if there is nothing to optimise."""
-        scene, _, context, lanes, route = percept
+        scene, _, context, lanes, route, _ = percept
         must_leave = route.must_leave and self._settings.controller.changes_lane
         self._platoon.receive(scene, context, lanes[context.lane], self._lane_change.is_chosen or must_leave)
         if context.surroundings.blindness or self._settings.controller is Controller.CF:
@@ -147,7 +169,7 @@ class Planner:
 
     def _commit(self, percept: Percept, search: Search | None, proposal: Proposal, chosen: Candidate | None) -> Plan:
         """Remembers the choice, tells the platoon's partners, and makes the plan."""
-        _, stitch, context, _, route = percept
+        _, stitch, context, _, route, note = percept
         platoon, move = self._platoon, proposal.move
         gap = search.gap(chosen) if search and chosen else None
         lining_up = (
@@ -161,7 +183,7 @@ class Planner:
         else:
             lane = self._lane_change.lane
             target = Target(context.lane if lane is None else lane, platoon.membership is Membership.ACTIVE)
-        reason = "; ".join(filter(None, (proposal.reason, stitch.note, route.note)))
+        reason = "; ".join(filter(None, (proposal.reason, stitch.note, route.note, context.surroundings.note, note)))
         commit_start = context.t if proposal.mode is Mode.EMERGENCY else context.begin
         self._last = Plan(
             context.t, proposal.trajectory, commit_start, commit_start + self._settings.planner.period,

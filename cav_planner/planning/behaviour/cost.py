@@ -16,6 +16,7 @@ from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Action
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
+from cav_planner.planning.perception.prediction import STEP
 
 CRAWL = 0.5  # m/s that even a standing queue is taken to make, which keeps its time finite
 SLOWEST_PRICED = 5.0  # m/s; below it, keeping up would be worth nothing and a queue would look free
@@ -55,17 +56,14 @@ class CostModel:
         """Dollars for each second that the trip takes longer."""
 
     def planned(self, x: Floats, v: Floats, stages: Sequence[Stage]) -> float:
-        """The cost of a plan, from its distance and speed at every period, the start included.
+        """The cost of a plan, from its distance and speed at every step, the start included.
 
         Hills are left out, since every lane climbs the same.
         """
-        period = self._settings.planner.period
-        dollars = self.energy.along(x, v, period)
+        dollars = self.energy.along(x, v, STEP)
         total = float(dollars.sum())
         for role, start, end in spans(stages, 0.0, self._horizon):
-            total -= (1 - self._share(role, v.item(0))) * float(
-                dollars[round(start / period) : round(end / period)].sum()
-            )
+            total -= (1 - self._share(role, v.item(0))) * float(dollars[round(start / STEP) : round(end / STEP)].sum())
         return total + self.price_of_time * self._horizon
 
     def to_go(self, estimate: LaneEstimate, x: float, v: float) -> float:

@@ -70,11 +70,10 @@ class LaneEntry:
 
     def check_gap(self, estimate: LaneEstimate) -> None:
         context, gaps = self._context, self._settings.gap
-        maybe, platoon = context.surroundings.tentative, context.surroundings.vehicles.platoon
-        if len(maybe):
-            there = abs(maybe.y - context.road.centre(estimate.lane)) < context.road.lane_width / 2
-            near = gaps.standstill + gaps.lane_change * context.start.v + context.ego.length
-            if (there & (abs(maybe.x - context.ego.x) < near)).any():
+        platoon = context.surroundings.vehicles.platoon
+        near = gaps.standstill + gaps.lane_change * context.start.v + context.ego.length
+        for other, _, _ in context.surroundings.doubtful:
+            if context.road.lane_at(other.y) == estimate.lane and abs(other.x - context.ego.x) < near:
                 raise RuledOut("a vehicle in that lane is yet to be confirmed")
         if context.surroundings.speed_uncertainty and self._can_wait(estimate.lane) and self._has_rival(estimate):
             raise RuledOut("a vehicle beyond that lane could take the same gap")

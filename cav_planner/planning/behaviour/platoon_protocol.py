@@ -86,7 +86,7 @@ def _adjacent(context: PlanningContext, lane: LaneEstimate) -> dict[Role, Adjace
 
 class PlatoonProtocol:
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.settings = settings
         self.by_role: dict[Role, Link] = {}
         self._ended: dict[tuple[int, int], float] = {}  # partner and number -> when
         self._leaving: dict[tuple[int, int], float] = {}  # those of them that the partner has yet to confirm
@@ -127,14 +127,14 @@ class PlatoonProtocol:
 
     def receive(self, scene: Scene, context: PlanningContext, lane: LaneEstimate, leaving_lane: bool) -> None:
         """Takes in a cycle's messages and moves each link on."""
-        neighbours = _adjacent(context, lane) if self._settings.controller.platoons else {}
-        fit = context.surroundings.staleness <= self._settings.planner.stale_after and not leaving_lane
+        neighbours = _adjacent(context, lane) if self.settings.controller.platoons else {}
+        fit = context.surroundings.staleness <= self.settings.planner.stale_after and not leaving_lane
         piece_start = context.road.piece_at(context.ego.x).start
         self._t = scene.t
         if neighbours and not self._started:
             self._started = True
             self._adopt(scene, neighbours)
-        oldest = scene.t - self._settings.platoon.timeout
+        oldest = scene.t - self.settings.platoon.timeout
         for request in scene.requests:
             if request.receiver == scene.ego.id and request.t > oldest:
                 self._answer(request, scene, neighbours.get(Role.HEAD) if fit else None)
@@ -165,7 +165,7 @@ class PlatoonProtocol:
 
     def outgoing(self, ego: int) -> tuple[tuple[PlatoonRequest, ...], tuple[PlatoonResponse, ...]]:
         if self._ended:
-            timeout = self._settings.platoon.timeout
+            timeout = self.settings.platoon.timeout
             self._leaving = {key: t for key, t in self._leaving.items() if self._t - t < timeout}
             # Older requests are ignored by their stamps, so memory stays flat.
             self._ended = {key: t for key, t in self._ended.items() if self._t - t < 4 * timeout}
@@ -190,9 +190,7 @@ class PlatoonProtocol:
         return link
 
     def _hold(self, x: float) -> float:
-        return (
-            x + self._settings.platoon.minimum_distance if self._settings.controller.commits_to_platoon else -math.inf
-        )
+        return x + self.settings.platoon.minimum_distance if self.settings.controller.commits_to_platoon else -math.inf
 
     def _adopt(self, scene: Scene, neighbours: dict[Role, Adjacent]) -> None:
         """Takes up the platoon in which the vehicle starts."""
@@ -221,7 +219,7 @@ class PlatoonProtocol:
         self._responses.append(PlatoonResponse(self._t, scene.ego.id, *key, link is not None, split_x))
 
     def _be_joined(self, request: PlatoonRequest, scene: Scene, follower: Adjacent | None) -> Link | None:
-        if follower is None or follower.id != request.sender or not self._settings.controller.platoons:
+        if follower is None or follower.id != request.sender or not self.settings.controller.platoons:
             return None
         link = self.by_role.get(Role.HEAD)
         if link is not None and link.partner == request.sender and not link.ours and request.link < link.number:
@@ -231,7 +229,7 @@ class PlatoonProtocol:
             merge_x = max(request.merge_x, scene.ego.x)
             phase = link.phase if link and link.partner == request.sender and link.active else Phase.AGREED
             link = Link(request.sender, Role.HEAD, request.link, False, phase, self._t, merge_x, self._hold(merge_x))
-            link.since, link.split_x = self._t, merge_x + self._settings.platoon.scheduled_distance
+            link.since, link.split_x = self._t, merge_x + self.settings.platoon.scheduled_distance
             if (ahead := self.by_role.get(Role.MEMBER)) and ahead.agreed:
                 link.split_x = min(link.split_x, ahead.split_x)
             self.by_role[Role.HEAD] = link
@@ -264,7 +262,7 @@ class PlatoonProtocol:
             del self.by_role[link.role]
 
     def _advance(self, link: Link, scene: Scene) -> None:
-        gaps, ego = self._settings.gap, scene.ego
+        gaps, ego = self.settings.gap, scene.ego
         if link.phase is Phase.AGREED and ego.x >= link.merge_x:
             link.phase, link.since = Phase.CLOSING, scene.t
         if link.phase is Phase.CLOSING:

@@ -27,6 +27,7 @@ from cav_planner.planning.optimisation.lateral import LateralMove, LateralPath
 from cav_planner.planning.optimisation.qp import BRAKING_SLOPE, Programme
 from cav_planner.planning.optimisation.request import Margins, Reference
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.prediction import STEP
 
 BETWEEN_ROWS = 0.35  # m that x + t_p·v can bulge between two rows, at the jerk bound
 CONTINUING_GAP = 0.15  # s to the new follower once a lane change is under way, since turning back has risks too
@@ -121,7 +122,7 @@ class Constraints:
         if move is not None and changing:
             crossing = (move.start + move.end) / 2 - context.begin
             new_limit = min(piece.speed_limits[move.lane] or math.inf for piece in pieces)
-            bound[rows.speed_from > crossing + self._settings.planner.period] = new_limit
+            bound[rows.speed_from > crossing + STEP] = new_limit
         for piece, limit in zip(pieces[1:], limits[1:], strict=True):
             if limit < limits[0]:
                 np.minimum(bound, limit, out=bound, where=rows.speed_until > (piece.start - start.x) / fastest)
@@ -155,7 +156,8 @@ class Constraints:
         runs_on: Grid = run_out(settings, context)
         time_gap: float = settings.gap.platoon
         brake: float = settings.vehicle.emergency_deceleration
-        periods_late: float = self._answers_in / settings.planner.period
+        times: Row = context.forecast.times
+        answers_in: float = self._answers_in
         overrun: float = context.overrun
         slope: float = BRAKING_SLOPE
         lines = np.empty((2, line.shape[0], line.shape[1]))
@@ -165,7 +167,9 @@ class Constraints:
             v = expected[column]
             ours = v * v / (2 * brake)
             # A vehicle that is speeding up goes on doing so until its brakes answer.
-            gained = max(v - expected[max(column - 1, 0)], 0.0) * periods_late
+            gained = (
+                max(v - expected[column - 1], 0.0) * answers_in / (times[column] - times[column - 1]) if column else 0.0
+            )
             later = overrun + gained * (time_gap + v / brake)
             for vehicle in range(line.shape[0]):
                 stop, runs = line[vehicle, column], runs_on[vehicle, column]

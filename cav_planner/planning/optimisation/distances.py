@@ -89,9 +89,9 @@ def _add_margins(needed: Cells, v: Grid, time_gap: float, at_rest: float, reacts
 
 
 def watched_until(context: PlanningContext, move: LateralMove) -> int:
-    """For how many periods of the plan the new follower binds a lane change. Later its forecast is mostly noise."""
-    times = context.forecast.times
-    return min(int(times.searchsorted(move.end - context.begin + WATCHED_AFTER)), len(times) - 2)
+    """For how many steps of the plan the new follower binds a lane change. Later its forecast is mostly noise."""
+    times = context.forecast.planned
+    return min(int(times.searchsorted(move.end - context.begin + WATCHED_AFTER)), len(times) - 1)
 
 
 def excusing(lines: Grid, ahead: FlagGrid, reached: Row, excused: Row) -> Floats:

@@ -57,7 +57,7 @@ def _fits(
     middle: float = ego.x - ego.length / 2 + ego.v * times[claimed]
     vehicle: Index
     for column in range(max(claimed, 2), len(times)):
-        t = times[column - 1]
+        t = times[column] - times[1]
         braking = min(t, v / most)
         lower = v * (braking + time_gap) - most * braking * (braking / 2 + time_gap)
         upper = v * (t + time_gap) + most * t * (t / 2 + time_gap)

@@ -14,6 +14,7 @@ from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, State
 from cav_planner.planning.optimisation.curves import Curve, state_on
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.prediction import STEP
 
 WAITS = (0.0, 1.2, 2.8, 4.8)  # s before a lane change; closer together where the forecast is better
 ANNOUNCEMENT = 1.2  # s for which other planners see a lane change coming
@@ -150,7 +151,7 @@ def settling(
 
 def lane_changes(settings: Settings, context: PlanningContext, lane: int, offset: float) -> list[LateralMove]:
     """The grid of waits and durations for a new lane change, the first to be over first."""
-    vehicle, period, width = settings.vehicle, settings.planner.period, context.road.lane_width
+    vehicle, width = settings.vehicle, context.road.lane_width
     # The peaks of a rest-to-rest quintic are 60 w/T³ in jerk, 5.77 w/T² in acceleration and 1.875 w/T in speed.
     quickest = max((60 * width / vehicle.max_jerk) ** (1 / 3), math.sqrt(5.77 * width / vehicle.max_acceleration))
     durations = [settings.planner.lane_change_ease * quickest]
@@ -158,9 +159,9 @@ def lane_changes(settings: Settings, context: PlanningContext, lane: int, offset
         durations.append(SLOW_CHANGE * durations[0])
     earliest = ANNOUNCEMENT if context.surroundings.intents else 0.0
     waits = [wait for wait in WAITS if wait >= earliest] if is_steady(context.start) else [0.0]
-    starts = [context.begin + period * round(wait / period) for wait in waits]
+    starts = [context.begin + wait for wait in waits]
     shifts = [
-        LateralMove(context.lane, lane, start, start + period * math.ceil(duration / period), offset)
+        LateralMove(context.lane, lane, start, start + STEP * math.ceil(duration / STEP), offset)
         for start in starts
         for duration in durations
     ]

@@ -20,6 +20,7 @@ from cav_planner.planning.optimisation.lateral import LateralMove, LateralPath
 from cav_planner.planning.optimisation.pull_out import pull_out
 from cav_planner.planning.optimisation.qp import Programme
 from cav_planner.planning.optimisation.request import Motion, Reference, Request, RuledOut
+from cav_planner.planning.optimisation.solver import GaveUpError
 from cav_planner.planning.optimisation.speed_reference import SpeedReference
 from cav_planner.planning.perception.context import PlanningContext
 
@@ -72,6 +73,7 @@ class Optimiser:
         paths: Iterator[tuple[float, LateralPath]],
     ) -> Motion:
         best, least, excess, why = None, math.inf, 0.0, "no lateral move fits the bounds"
+        gave_up = False
         for penalty, path in paths:
             # Every set of durations shares the unconstrained optimum, so its penalty is a lower bound.
             if penalty >= least and not self._exhaustive:
@@ -82,11 +84,15 @@ class Optimiser:
             )
             bounds = self.constraints.of(context, path, way, reference, request.margins)
             to_beat = math.inf if self._exhaustive else least - penalty
-            solution = reference.programme.solve(reference.optimum, *bounds, to_beat)
+            try:
+                solution = reference.programme.solve(reference.optimum, *bounds, to_beat)
+            except GaveUpError:
+                gave_up = True
+                continue
             if solution is not None and penalty + solution.excess < least:
                 best, least, excess = (solution.variables, path), penalty + solution.excess, solution.excess
         if best is None:
-            raise RuledOut(why)
+            raise RuledOut("the solver gave up" if gave_up else why)
         if excess > request.margins.effort:
             raise RuledOut("its gap is not worth the effort")
         return self.motion(context.start, *best)
@@ -111,7 +117,7 @@ class Optimiser:
         """Tracks the platoon gap, plus a surplus that shrinks during a merge and grows during a split."""
         forecast, surroundings, start = context.forecast, context.surroundings, context.start
         gaps, rate = self._settings.gap, self._settings.platoon.closing_speed
-        times = forecast.times[:-1]
+        times = self._times
         speed = forecast.v[leader, 1:]
         spacing = forecast.rear[leader, 1:] - (start.x + gaps.standstill + surroundings.uncertainty)
         spacing -= surroundings.extra_time_gap * speed

@@ -13,7 +13,7 @@ from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
 from cav_planner.planning.optimisation.basis import ACCELERATION, JERK, KNOWNS, POSITION, SPEED, Basis
 from cav_planner.planning.optimisation.solver import Projector
-from cav_planner.planning.perception.prediction import horizon_steps
+from cav_planner.planning.perception.prediction import STEP, horizon_steps
 
 KNOTS = (0.0, 0.12, 0.32, 0.64, 1.0)  # shares of the horizon; short pieces first, where the plan is driven
 BRAKING_SLOPE = 3.0  # m of braking distance for each m/s more, on a highway; constant, so that the matrix is
@@ -40,14 +40,14 @@ class Rows:
     """Everything that is bounded, as one matrix with a named slice for each kind of row."""
 
     def __init__(self, settings: Settings) -> None:
-        period, steps = settings.planner.period, horizon_steps(settings)
-        self.times = period * np.arange(1.0, steps + 1)
-        self.basis = basis = Basis([period * round(steps * share) for share in KNOTS])
+        steps = horizon_steps(settings)
+        self.times = STEP * np.arange(1.0, steps + 1)
+        self.basis = basis = Basis([STEP * round(steps * share) for share in KNOTS])
         self.x, self.v = basis.at(POSITION, self.times), basis.at(SPEED, self.times)
 
         pieces = list(pairwise(basis.knots))
         # A short first span keeps the control points close to the curve where the start state pins them down.
-        spans = list(pairwise(sorted({period, *basis.knots})))
+        spans = list(pairwise(sorted({STEP, *basis.knots})))
         # A span's first control point is the last of the one before, and the very first ones are the start state.
         speed = [(row, span) for span in spans for row in basis.control_points(SPEED, *span)[1:]][1:]
         acceleration = [(row, span) for span in pieces for row in basis.control_points(ACCELERATION, *span)[1:]]
@@ -72,8 +72,8 @@ class Objective:
     """A least-squares objective in whitened unknowns, in which a step d from its optimum costs ½|d|²."""
 
     def __init__(self, rows: Rows, weights: Weights) -> None:
-        period, steps = rows.times[0], len(rows.times)
-        tracking = np.repeat(np.sqrt([weights.spacing * period, weights.speed * period]), steps)
+        steps = len(rows.times)
+        tracking = np.repeat(np.sqrt([weights.spacing * STEP, weights.speed * STEP]), steps)
         self.residuals = np.vstack(
             [
                 np.vstack([rows.matrix[rows.close_gap], rows.v]) * tracking[:, None],
@@ -135,7 +135,7 @@ class Programme:
     def solve(self, optimum: Floats, lower: Floats, upper: Floats, to_beat: float = math.inf) -> Solution | None:
         """The best motion within the bounds, given the best one without them.
 
-        One whose excess cannot be below `to_beat` may be left unsolved.
+        One whose excess cannot be below `to_beat` may be left unsolved. Raises GaveUpError.
         """
         reached = self.rows.matrix @ optimum
         room_below, room_above = lower - reached, upper - reached

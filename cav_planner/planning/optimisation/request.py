@@ -66,7 +66,7 @@ class Motion:
     curve: Curve
     path: LateralPath
     times: Floats
-    """Seconds from the plan's start, a period apart."""
+    """Seconds from the plan's start, 0.4 s apart."""
     x: Floats
     """Metres from the plan's start."""
     v: Floats

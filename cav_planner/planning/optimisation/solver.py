@@ -16,8 +16,14 @@ TOLERANCE = 2e-3
 SUPPLE = {"rho": 0.7, "max_iter": 200}
 STIFF = {"rho": 5.0, "max_iter": 1300}  # a second try, for a solution that presses hard on many bounds
 UNDECIDED = (osqp.SolverStatus.OSQP_MAX_ITER_REACHED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE)
+SOLVED = (osqp.SolverStatus.OSQP_SOLVED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE)
+INFEASIBLE = (osqp.SolverStatus.OSQP_PRIMAL_INFEASIBLE, osqp.SolverStatus.OSQP_PRIMAL_INFEASIBLE_INACCURATE)
 REMEMBERED = 32  # proofs: a few seconds of failed solves, checked in one small product
 UNBOUNDED = 1e20  # keeps infinity out of the proofs' sums
+
+
+class GaveUpError(Exception):
+    """OSQP found neither a solution nor a proof that there is none."""
 
 
 class Projector:
@@ -55,7 +61,10 @@ class Projector:
         )
 
     def project(self, lower: Floats, upper: Floats, longest: float = math.inf) -> Floats | None:
-        """The step. None if there is none, as for bounds that cross or are NaN, or plainly none within `longest`."""
+        """The step. None if there is none, as for bounds that cross or are NaN, or plainly none within `longest`.
+
+        Raises GaveUpError.
+        """
         if lower.shape != self._lengths.shape or upper.shape != self._lengths.shape:
             raise ValueError(f"{len(self._lengths)} rows cannot take bounds of shapes {lower.shape} and {upper.shape}")
         l = np.maximum(lower / self._lengths + TOLERANCE, -UNBOUNDED)
@@ -76,12 +85,14 @@ class Projector:
             self._osqp.update_settings(**SUPPLE)
         if result.info.status_val == osqp.SolverStatus.OSQP_PRIMAL_INFEASIBLE:
             self._refutations.learn(result.prim_inf_cert)
-        # Many rows slow OSQP's last digits. A step that is nearly the shortest will do, since it is checked below.
-        if result.info.status_val not in (osqp.SolverStatus.OSQP_SOLVED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE):
+        if result.info.status_val in INFEASIBLE:
             return None
+        # Many rows slow OSQP's last digits. A step that is nearly the shortest will do, since it is checked below.
         step: Floats = result.x.copy()
         reached = self._rows @ step
-        return step if ((lower <= reached) & (reached <= upper)).all() else None
+        if result.info.status_val not in SOLVED or not ((lower <= reached) & (reached <= upper)).all():
+            raise GaveUpError
+        return step
 
     def _solve(self) -> SimpleNamespace:
         result: SimpleNamespace = self._osqp.solve(raise_error=False)

@@ -40,6 +40,7 @@ SQUEEZE = 0.5  # share of the time gap that a cut-in may take at first
 RELAXATION = 50.0  # s over which that share is won back
 CREEP = 3.0  # m/s at which a standing queue is still approached
 NOTICEABLE = 0.6  # m/s² of steady braking from which it is not left to the speed alone
+SLIGHTEST = 0.1  # m/s² of easing off that are worth interrupting the motion for
 PRESSED = 0.6  # s of gap from which a follower is taken to have to brake for us
 
 # The road
@@ -68,7 +69,7 @@ class SpeedReference:
         free = v - coasting
         # Above the speed that we wish for, it is enough to let the car slow by itself.
         cruising = max(min(estimate.free_speed, max(top, free)), v - (coasting or self._answers_in * APPROACH))
-        cap = min(estimate.limit, self._for_obstacles(v, estimate))
+        cap = min(estimate.limit, self._for_obstacles(v, estimate), self._for_doubts(context))
         if estimate.leader is None:
             at_most = safe = cap
             speed, yield_speed = min(self._unled(context, estimate, free), cruising), v - YIELD
@@ -111,6 +112,18 @@ class SpeedReference:
         return min(
             math.sqrt(speed**2 + 2 * braking * max(distance - self._answers_in * v, 0.0)) for distance, speed in places
         )
+
+    def _for_doubts(self, context: PlanningContext) -> float:
+        """Eases off for what may be in our way: by its chance, of the comfortable braking that it would call for."""
+        start, easing = context.start, 0.0
+        for other, chance, _ in context.surroundings.doubtful:
+            if other.x > start.x and start.v > other.v:
+                room = (
+                    other.x - other.length - start.x - self._settings.gap.standstill - self._settings.gap.free * other.v
+                )
+                needed = (start.v - other.v) ** 2 / (2 * max(room, 1.0))
+                easing = max(easing, chance * min(needed, self._settings.vehicle.max_acceleration))
+        return start.v - self._answers_in * easing if easing > SLIGHTEST else math.inf
 
     def _expected_speeds(self, context: PlanningContext, estimate: LaneEstimate) -> Floats:
         """The leader's speed at each second: what those ahead of it drive now, once the wave has reached it."""

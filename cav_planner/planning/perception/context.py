@@ -54,7 +54,7 @@ class PlanningContext:
         overrun = max(ego.x - now.x, 0.0) + max(ego.v - now.v, 0.0) * stops_in
         return cls(
             scene.t, ego, lead_in, now, begin, start._replace(v=max(start.v, 0.0)),
-            forecast.times.item(-2), surroundings, forecast, road, road.lane_at(start.y),
+            round(forecast.planned.item(-1), 9), surroundings, forecast, road, road.lane_at(start.y),
             ego.width / 2 + abs(ego.y - now.y), overrun,
         )  # fmt: skip
 

@@ -53,7 +53,7 @@ class LaneEstimate:
     limit: float
     """The speed limit, lowered on the way to a lower one."""
     ends_in: float
-    """Metres to where it closes, if we can go on in another. Else its end is a standing leader."""
+    """Metres to where it closes, if we can go on in another. Else `limit` falls to zero there."""
     offset: float
     narrows: tuple[tuple[float, float], ...]
     """Both as in its `Passage`."""
@@ -105,8 +105,11 @@ class LaneHistory(NamedTuple):
 
 class LaneEstimator:
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
         self.history: dict[int, LaneHistory] = {}
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
+        self._settings = settings
         cheapest_speed = energy_model(settings.fuel).cheapest_speed(settings.value_of_time / 3600)
         self._wish = max(settings.planner.cruise_speed, cheapest_speed)
 
@@ -119,6 +122,8 @@ class LaneEstimator:
             ahead = ahead[1:]
         limit = _limit(context, lane)
         free_speed = limit if ahead else min(limit, self._wish)
+        if ends_in < math.inf and not self._can_go_on(context, ends_in):
+            limit, ends_in = min(limit, self._stopping(context, ends_in)), math.inf
         gap, speed, speeding_up = math.inf, free_speed, 0.0
         if ahead:
             gap = context.forecast.rear.item(ahead[0], 1) - context.start.x
@@ -165,14 +170,19 @@ class LaneEstimator:
             return follower, ahead, math.inf
         first = ids.index(BARRIER)
         end = vehicles.x.item(ahead[first]) - vehicles.length.item(ahead[first])
-        if self._settings.controller.changes_lane and any(context.road.piece_at(end + INSTANT).speed_limits):
-            return follower, ahead[:first], end - context.start.x
-        return follower, ahead[: first + 1], math.inf
+        return follower, ahead[:first], end - context.start.x
+
+    def _can_go_on(self, context: PlanningContext, ends_in: float) -> bool:
+        beyond = context.road.piece_at(context.start.x + ends_in + INSTANT)
+        return self._settings.controller.changes_lane and any(beyond.speed_limits)
+
+    def _stopping(self, context: PlanningContext, distance: float) -> float:
+        """The speed to head for on the way to a place to stop."""
+        room = max(distance - self._settings.gap.standstill, 0.0)
+        return min(math.sqrt(2 * APPROACH * max(room - TRAILING / 2 * context.start.v, 0.0)), room / TRAILING)
 
     def _place(self, context: PlanningContext, estimate: LaneEstimate, last: LaneHistory) -> Place | None:
         vehicles, t, index = context.surroundings.vehicles, context.t, estimate.leader
-        if index is not None and vehicles.id.item(index) == BARRIER:
-            return None
         behind, cut_in_at = estimate.gap, -math.inf
         if (before := last.place) is not None:
             gained = (before.speed - context.start.v) * (t - last.t)
@@ -217,6 +227,6 @@ def _chain(context: PlanningContext, ahead: list[int]) -> list[int]:
         near: Index = ahead[count - 1]
         far: Index = ahead[count]
         breaks = v[far] >= v[near] and x[far] - x[near] > CHAIN_BREAK * v[near] + CHAIN_SLACK
-        if breaks or vehicles.id.item(far) == BARRIER:
+        if breaks:
             return ahead[:count]
     return ahead

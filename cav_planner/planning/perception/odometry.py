@@ -13,12 +13,12 @@ class OdometryFilter:
     """A tracking error grows smoothly. One that jumps is believed once it has lasted `confirm_after`."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.settings = settings
         self._believed: tuple[float, Vehicle] | None = None
         self._doubted_since = math.inf
 
     def ego(self, scene: Scene, last: Plan | None) -> Vehicle:
-        t, ego, patience = scene.t, scene.ego, self._settings.perception.confirm_after
+        t, ego, patience = scene.t, scene.ego, self.settings.perception.confirm_after
         if patience and last is not None and self._believed is not None and t < last.trajectory.end:
             expected, lagging = self._expected(t, last, *self._believed)
             is_odd = self._differ(ego, expected, lagging, t - self._believed[0])
@@ -36,10 +36,10 @@ class OdometryFilter:
         return State(x, max(now.v + faster, 0.0), now.a, y, now.vy), max(abs(ego.a - before.a), abs(ego.a - now.a))
 
     def _differ(self, ego: Vehicle, expected: State, lagging: float, elapsed: float) -> bool:
-        planner = self._settings.planner
+        planner = self.settings.planner
         return (
             abs(ego.x - expected.x) > planner.drift_along / 2 + lagging * elapsed**2 / 2
             or abs(ego.v - expected.v) > planner.drift_speed / 2 + lagging * elapsed
-            or abs(ego.a - expected.a) > self._settings.vehicle.max_acceleration + lagging
+            or abs(ego.a - expected.a) > self.settings.vehicle.max_acceleration + lagging
             or abs(ego.y - expected.y) > planner.drift_across / 2
         )

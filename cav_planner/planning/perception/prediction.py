@@ -13,9 +13,10 @@ from cav_planner.model.errors import InputError
 from cav_planner.model.loops import Cells, Grid, Row, expm1
 from cav_planner.model.road import Road
 from cav_planner.model.settings import Settings
-from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_planner.model.vehicles import Vehicle, Vehicles, roams
 from cav_planner.planning.perception.surroundings import BARRIER, Surroundings
 
+STEP = 0.4  # s between the times at which a plan is bounded, whatever the period: its shortest quintic lasts three
 ACCELERATION_FADES = 2.5  # s, time constant: about as long as a driver holds a pedal
 DRIFT_LASTS = 2.0  # s for which a sideways speed is extrapolated, though never past the next lane's centre
 STOPS_IN = 2.0  # s in which a crawling driver comes to rest without effort
@@ -39,7 +40,7 @@ class Forecast:
     """A row for each of the surroundings' vehicles and a column for each time."""
 
     times: Floats
-    """Seconds from now, a period apart, to the end of the plan. Column 1 is where the new plan begins."""
+    """Seconds from now. Column 1 is where the new plan begins, and the rest are a `STEP` apart, to its end."""
     front: Floats
     rear: Floats
     v: Floats
@@ -47,17 +48,26 @@ class Forecast:
     half_width: Floats
     """One column."""
 
+    @property
+    def planned(self) -> Floats:
+        """The times from column 1 on, in seconds from the new plan's start."""
+        return self.times[1:] - self.times[1]
+
 
 def horizon_steps(settings: Settings) -> int:
-    return round(settings.planner.horizon / settings.planner.period)
+    return round(settings.planner.horizon / STEP)
 
 
 def predict_motion(vehicles: Vehicles, road: Road, times: Floats) -> Prediction:
-    """Each acceleration fades, and a sideways motion ends at the next lane's centre at the latest."""
+    """Each acceleration fades, and a vehicle's sideways motion ends at the next lane's centre. A walker keeps going."""
     vehicles, times = vehicles.typed(), np.asarray(times, dtype=float)
     v, y = np.empty((len(vehicles), len(times))), np.empty((len(vehicles), len(times)))
     _fade(v, vehicles.v, vehicles.a, times, ACCELERATION_FADES)
     _drift(y, vehicles.y, vehicles.vy, times, DRIFT_LASTS, road.lane_width)
+    for index in vehicles.vy.nonzero()[0].tolist():
+        one = vehicles.row(index)
+        if roams(one.kind, one.length, one.width, one.v):
+            y[index] = one.y + one.vy * times
     return Prediction(v, y)
 
 
@@ -77,7 +87,7 @@ def _drift(places: Cells, y: Row, vy: Row, times: Row, lasts: float, lane_width:
             places[vehicle, column] = y[vehicle] + side * drift
 
 
-def _driven(x: Row, v: Grid, period: float) -> Floats:
+def _driven(x: Row, v: Grid, times: Row) -> Floats:
     """Places from speeds, by the trapezoid rule."""
     places = np.empty((v.shape[0], v.shape[1]))
     cells: Cells = places
@@ -85,7 +95,7 @@ def _driven(x: Row, v: Grid, period: float) -> Floats:
         way = 0.0
         cells[vehicle, 0] = x[vehicle]
         for column in range(1, v.shape[1]):
-            way += period * (v[vehicle, column - 1] + v[vehicle, column]) / 2
+            way += (times[column] - times[column - 1]) * (v[vehicle, column - 1] + v[vehicle, column]) / 2
             cells[vehicle, column] = x[vehicle] + way
     return places
 
@@ -94,8 +104,8 @@ class Forecaster:
     """Turns a predictor's speeds into places, and prefers what other planners say of themselves."""
 
     def __init__(self, settings: Settings, predictor: Predictor = predict_motion) -> None:
-        self._period, self._predictor = settings.planner.period, predictor
-        self.times = self._period * np.arange(horizon_steps(settings) + 2.0)
+        self._predictor = predictor
+        self.times = np.append(0.0, settings.planner.period + STEP * np.arange(horizon_steps(settings) + 1.0))
         self.times.flags.writeable = False
 
     def forecast(self, t: float, ego: Vehicle, surroundings: Surroundings) -> Forecast:
@@ -105,7 +115,7 @@ class Forecaster:
             self._let_us_in(ego, vehicles, v)
         if surroundings.intents:
             self._use_intents(t, ego, surroundings, v, y)
-        front = _driven(vehicles.x, v, self._period)
+        front = _driven(vehicles.x, v, self.times)
         return Forecast(self.times, front, front - vehicles.length[:, None], v, y, vehicles.width[:, None] / 2)
 
     def _predicted(self, surroundings: Surroundings) -> Prediction:

@@ -3,18 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.braking import dead_time, leader_deceleration, sight_speed
-from cav_planner.model.loops import Row, Slots
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import Trajectory
+from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_planner.planning.perception.tracking import Tracker, Tracks
+from cav_planner.planning.tracking.track import LIKELY, Track
+from cav_planner.planning.tracking.tracker import Tracker
 
 STALENESS_DECAY = 0.03  # s/s: a radio that has just failed is trusted again slowly
 NOISE_MARGIN = 2.0  # standard deviations of a report, which is over three of a filtered value
@@ -22,8 +23,17 @@ BARRIER = -(2**62)  # the id of a closed stretch of lane, which is treated as a 
 LONGEST_BARRIER = 1e4  # m; keeps an endless piece finite
 BRAKING_HARD = 0.5  # share of a leader's hardest braking from which it gets no benefit of the doubt
 TOO_CLOSE = 0.25  # s of a closing gap inside which it gets none either: its braking would be seen too late
+LANE_IN_DOUBT = 0.6  # m of standard deviation across the road from which a far object may be in either of two lanes
 
-_NOBODY = Vehicles.of()
+
+class Doubtful(NamedTuple):
+    """Something that may be a ghost, or may not be in the lane where it seems to be."""
+
+    vehicle: Vehicle
+    chance: float
+    """That it is there, and in our path."""
+    rest: float
+    """As a sure vehicle's. Infinite until it is likely enough to keep a way out for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +41,7 @@ class Surroundings:
     road: Road
     """No limit on it is above the speed from which we can stop within the sensors' range."""
     vehicles: Vehicles
-    """The confirmed tracks and the barriers, ordered by x."""
+    """The sure tracks and the barriers, ordered by x."""
     lanes: Ints
     rest: Floats
     """Where each rear bumper stops if its vehicle brakes fully from its last report on, or after its grace."""
@@ -40,9 +50,10 @@ class Surroundings:
     grace_lasts: Floats
     """Seconds in which that fades."""
     seen_for: Floats
-    tentative: Vehicles
-    """Those that may be ghosts. Only the way out counts them."""
-    tentative_rest: Floats
+    doubtful: list[Doubtful]
+    """They are eased off for, and no lane change goes past them."""
+    note: str
+    """Names a vehicle that is held without reports."""
     intents: Mapping[int, Trajectory]
     feed_age: float
     staleness: float
@@ -60,14 +71,18 @@ class Surroundings:
 
 class Perceiver:
     def __init__(self, settings: Settings) -> None:
-        self._settings, self.tracker = settings, Tracker(settings.perception)
+        self.tracker = Tracker(settings.perception)
+        self._first_cycle = self._last_cycle = math.inf
+        self.staleness = 0.0
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
+        self._settings, self.tracker.settings = settings, settings.perception
         self._leader_brake, self._dead_time = leader_deceleration(settings), dead_time(settings)
         self._speed_uncertainty = NOISE_MARGIN * settings.perception.speed_noise
         self._sight_speed = sight_speed(settings)
         self._roads: tuple[Road, Road] | None = None
         """The last one given, and the same within the sight speed."""
-        self._first_cycle = self._last_cycle = math.inf
-        self.staleness = 0.0
 
     def update(self, scene: Scene) -> Surroundings:
         tracker, t, ego, dead_after = self.tracker, scene.t, scene.ego, self._settings.planner.dead_after
@@ -79,29 +94,35 @@ class Perceiver:
         recovered = STALENESS_DECAY * max(t - self._last_cycle, 0.0)
         self.staleness, self._last_cycle = min(max(feed_age, self.staleness - recovered), dead_after), t
 
-        vehicles, facts = tracker.tracks.at(t), self._facts(tracker.tracks, scene, feed_age)
-        rest = facts[0]
-        tentative, tentative_rest = _NOBODY, rest[:0]
-        if not (confirmed := tracker.confirmed).all():
-            tentative, tentative_rest = vehicles.take(~confirmed), rest[~confirmed]
-            vehicles, facts = vehicles.take(confirmed), facts[:, confirmed]
-        if feed.road.closures:
-            barriers = _barriers(feed.road, ego.x)
-            vehicles = vehicles.plus(barriers)
-            facts = np.hstack((facts, np.outer((1, 0, 0, 0), barriers.x - barriers.length)))
-        order = vehicles.x.argsort(kind="stable")
-        vehicles, (rest, grace, grace_lasts, seen_for) = vehicles.take(order), facts[:, order]
+        sure, doubtful = [], []
+        for track in tracker.tracks:
+            vehicle = track.at(t)
+            grace, grace_lasts = self._grace(track, vehicle, t, ego)
+            rest = self._worst_rest(track, grace, t, ego.v, feed_age)
+            aside = abs(vehicle.y - ego.y)
+            lane_in_doubt = track.y_doubt > LANE_IN_DOUBT and vehicle.x > ego.x and aside < feed.road.lane_width
+            if track.is_sure and not lane_in_doubt:
+                sure.append((vehicle, rest, grace, grace_lasts, t - track.first_seen))
+            else:
+                existence = 1.0 if track.is_sure else track.existence
+                room = (aside - (vehicle.width + ego.width) / 2) / max(track.y_doubt, INSTANT)
+                chance = existence * math.erfc(room / math.sqrt(2)) / 2
+                doubtful.append(Doubtful(vehicle, chance, rest if existence >= LIKELY else math.inf))
+        sure += [(barrier, barrier.x - barrier.length, 0.0, 0.0, 0.0) for barrier in _barriers(feed.road, ego.x)]
+        sure.sort(key=lambda row: row[0].x)
+        vehicles, facts = Vehicles.of([row[0] for row in sure]), np.array([row[1:] for row in sure]).reshape(-1, 4).T
+        held = next((track for track in tracker.tracks if track.is_held), None)
         weaker_brakes = ego.v / 2 * (1 / self._settings.vehicle.emergency_deceleration - 1 / self._leader_brake)
         return Surroundings(
             road=self._within_sight(feed.road),
             vehicles=vehicles,
             lanes=np.floor(vehicles.y / feed.road.lane_width + 0.5).astype(np.int64),
-            rest=rest,
-            grace=grace,
-            grace_lasts=grace_lasts,
-            seen_for=seen_for,
-            tentative=tentative,
-            tentative_rest=tentative_rest,
+            rest=facts[0],
+            grace=facts[1],
+            grace_lasts=facts[2],
+            seen_for=facts[3],
+            doubtful=doubtful,
+            note=f"holding for vehicle {held.vehicle.id}, which is no longer reported" if held else "",
             intents=feed.intents,
             feed_age=feed_age,
             staleness=self.staleness,
@@ -116,51 +137,29 @@ class Perceiver:
             else "no feed yet",
         )
 
-    def _facts(self, tracks: Tracks, scene: Scene, feed_age: float) -> Floats:
-        """Rows of `rest`, `grace`, `grace_lasts` and `seen_for`."""
-        facts = np.zeros((4, len(tracks.heard)))
-        if self._settings.gap.recovery:
-            self._grant_grace(facts[1], facts[2], tracks, scene.t, scene.ego)
-        self._find_worst_rest(facts[0], facts[1], tracks, scene.t, scene.ego.v, feed_age)
-        facts[3] = scene.t - tracks.first_seen
-        return facts
-
-    def _grant_grace(self, grace: Slots, lasts: Slots, tracks: Tracks, t: float, ego: Vehicle) -> None:
-        """At first it is as long as we would need to match the newcomer's speed."""
-        came_in: Row = tracks.came_in
-        v: Row = tracks.vehicles.v
-        a: Row = tracks.vehicles.a
+    def _grace(self, track: Track, vehicle: Vehicle, t: float, ego: Vehicle) -> tuple[float, float]:
+        """At first it is as long as we would need to match the newcomer's speed. Also for how long it fades."""
         recovery: float = self._settings.gap.recovery
-        for track in range(len(v)):
-            if came_in[track] + recovery > t and a[track] > -BRAKING_HARD * self._leader_brake:
-                since = t - tracks.heard[track]
-                gap = tracks.vehicles.x[track] + v[track] * since - tracks.vehicles.length[track] - ego.x
-                if gap < TOO_CLOSE * ego.v and ego.v - v[track] > self._speed_uncertainty:
-                    continue
-                matching = max(ego.v - v[track], 0.0) / self._settings.vehicle.emergency_deceleration
-                lasts[track] = came_in[track] + recovery - t
-                grace[track] = lasts[track] / recovery * (self._dead_time + self.staleness + matching)
+        lasts: float = track.came_in + recovery - t
+        if not recovery or lasts <= 0 or vehicle.a <= -BRAKING_HARD * self._leader_brake:
+            return 0.0, 0.0
+        if vehicle.x - vehicle.length - ego.x < TOO_CLOSE * ego.v and ego.v - vehicle.v > self._speed_uncertainty:
+            return 0.0, 0.0
+        matching = max(ego.v - vehicle.v, 0.0) / self._settings.vehicle.emergency_deceleration
+        return lasts / recovery * (self._dead_time + self.staleness + matching), lasts
 
-    def _find_worst_rest(
-        self, rest: Slots, grace: Row, tracks: Tracks, t: float, our_speed: float, feed_age: float
-    ) -> None:
-        settings, vehicles = self._settings, tracks.vehicles
-        rears: Row = vehicles.x - vehicles.length
-        speeds: Row = vehicles.v
-        heard: Row = tracks.heard
-        doubt: float = self._speed_uncertainty
-        staleness: float = self.staleness
-        until_we_stand: float = self._dead_time + our_speed / settings.vehicle.emergency_deceleration
+    def _worst_rest(self, track: Track, grace: float, t: float, our_speed: float, feed_age: float) -> float:
+        settings, last = self._settings, track.vehicle
+        age: float = max(t - track.heard, 0.0)
+        v: float = max(last.v - self._speed_uncertainty, 0.0)
+        rear: float = last.x - last.length
+        if last.v < 0:  # it does not stop. We can only be standing when it arrives
+            return rear + last.v * (age + self._dead_time + our_speed / settings.vehicle.emergency_deceleration)
         # A dead radio and an emergency stop are two faults; we allow for one, and for ordinary braking.
-        is_dead = feed_age > settings.planner.dead_after
-        brake: float = settings.idm.deceleration if is_dead else self._leader_brake
-        for track in range(len(rest)):
-            age, v = max(t - heard[track], 0.0), max(speeds[track] - doubt, 0.0)
-            # One that comes the wrong way does not stop. We can only be standing when it arrives.
-            rear = rears[track] + min(speeds[track], 0.0) * (age + until_we_stand)
-            # A vehicle that has been silent for longer than this radio ever is has left the road rather than braked.
-            driven_on = age - feed_age if is_dead else max(age - staleness, 0.0) + grace[track]
-            rest[track] = rear + v * (driven_on + v / (2 * brake))
+        if feed_age > settings.planner.dead_after:
+            return rear + v * (age - feed_age + v / (2 * settings.idm.deceleration))
+        # A vehicle that has been silent for longer than this radio ever is has left the road rather than braked.
+        return rear + v * (max(age - self.staleness, 0.0) + grace + v / (2 * self._leader_brake))
 
     def _within_sight(self, road: Road) -> Road:
         if self._roads is None or self._roads[0] is not road:
@@ -174,7 +173,7 @@ def _no_feed(t: float, ego: Vehicle) -> Feed:
     return Feed(t, Road((Piece(-math.inf, math.inf, (max(ego.v, 0.1),) * lanes),)), Vehicles.of())
 
 
-def _barriers(road: Road, x: float) -> Vehicles:
+def _barriers(road: Road, x: float) -> list[Vehicle]:
     spans = [
         (
             closure.lane,
@@ -183,8 +182,8 @@ def _barriers(road: Road, x: float) -> Vehicles:
         )
         for closure in road.closures
     ]
-    return Vehicles.of(
+    return [
         Vehicle(BARRIER, end, road.centre(lane), 0.0, length=end - start, width=road.lane_width / 2)
         for lane, start, end in spans
         if end > x
-    )
+    ]

@@ -12,6 +12,7 @@ from cav_planner.planning.optimisation.corridor import corridor, least
 from cav_planner.planning.optimisation.distances import GROWTH, WON_BACK, excusing, run_out, stop_line
 from cav_planner.planning.optimisation.lateral import LateralPath
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.prediction import STEP
 
 SHARES = np.linspace(1e-3, 1.0, 17)  # of the emergency deceleration; an answer is interpolated between them
 FAR = 1e3  # m of room that stand for any more, which keeps the interpolation finite
@@ -34,7 +35,7 @@ def needed_braking(settings: Settings, context: PlanningContext, ahead: Mask, at
     if not ahead.any():
         return Braking()
     forecast, rates = context.forecast, SHARES * settings.vehicle.emergency_deceleration
-    times = forecast.times[: len(forecast.times) - first]
+    times = forecast.times[first:] - forecast.times[first]
     x0 = state.x - context.start.x + max(context.ego.x - context.now.x, 0.0)
     v0 = state.v + max(context.ego.v - context.now.v, 0.0)
     x, v, stops_at = _braked(settings, x0, v0, state.a, jerk, rates, times)
@@ -48,7 +49,7 @@ def needed_braking(settings: Settings, context: PlanningContext, ahead: Mask, at
     bumpers += np.maximum(x[0, met] + LAST_MOMENT * closing - bumpers[everyone, met], 0.0)[:, None]
     if ahead[:, -1].any():  # what is left to shed after the forecast's end
         nearest = np.where(ahead[:, -1], bumpers[:, -1], np.inf).argmin()
-        closing = np.maximum(v[:, -1] - (bumpers[nearest, -1] - bumpers[nearest, -2]) / times[1], 0.0)
+        closing = np.maximum(v[:, -1] - (bumpers[nearest, -1] - bumpers[nearest, -2]) / STEP, 0.0)
         x[:, -1] += closing * closing / (2 * rates)
     return _least_that_keeps(way_out, least(bumpers, ahead), x, v, stops_at, rates, times)
 
@@ -60,13 +61,13 @@ def _braked(settings: Settings, x0: float, v0: float, a0: float, jerk: float, ra
     motions = np.empty((3, len(rates), len(times)))
     stack: Stack = motions
     for row in range(len(rates)):
-        rate, speeds = rates[row], 0.0
+        rate, x, before = rates[row], x0, v0
         for column in range(len(times)):
             t = times[column]
             waiting = min(t, abs(rate + a0) / (2 * jerk))
             v = max(v0 + a0 * waiting - rate * (t - waiting), 0.0)
-            speeds += v
-            x = x0 + times[1] * (speeds - (v + v0) / 2)
+            x += (t - times[max(column - 1, 0)]) * (before + v) / 2
+            before = v
             # Whatever braking is under way goes on through the dead time.
             then = max(v - (rate if waiting < t else -a0) * time_gap, 0.0)
             stack[0, row, column], stack[1, row, column] = x, v

@@ -14,7 +14,7 @@ from cav_planner.model.trajectory import INSTANT, Samples, State, Trajectory
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.intrusions import PARKED
 
-SAMPLES_PER_PERIOD = 4  # a bound cannot be left by much for less than a quarter of a period
+SAMPLES_PER_STEP = 4  # a bound cannot be left by much for less than a quarter of the forecast's step
 TOLERANCE = 2e-3  # in each quantity's own unit
 CLEARANCE = 0.5  # m along the road; more than a gap can lose between two of the forecast's times
 SIDE_CLEARANCE = 0.1  # m
@@ -41,9 +41,9 @@ class Guard:
     def __init__(self, settings: Settings, times: Floats) -> None:
         """`times` are the forecast's."""
         self._settings = settings
-        self._times = np.linspace(0.0, times[-1], SAMPLES_PER_PERIOD * (len(times) - 1) + 1)
+        self._times = np.interp(np.arange(0, len(times) - 1 + INSTANT, 1 / SAMPLES_PER_STEP), range(len(times)), times)
         self._imminent = int(times.searchsorted(IMMINENT + INSTANT))
-        self._fading = SPEEDING_FADES * np.maximum(self._times[SAMPLES_PER_PERIOD:] - 4.0, 0.0)
+        self._fading = SPEEDING_FADES * np.maximum(self._times[SAMPLES_PER_STEP:] - 4.0, 0.0)
 
     def check(self, trajectory: Trajectory, context: PlanningContext, *, comfort: bool) -> Objection | None:
         """Without `comfort`, only physical bounds apply."""
@@ -82,7 +82,7 @@ class Guard:
         slope: float = math.tan(vehicle.max_heading)
         crawl_slope: float = math.tan(max(CRAWL_HEADING, vehicle.max_heading))
         # What the vehicle does before the first sample that a plan can move is not the plan's doing.
-        first: Index = SAMPLES_PER_PERIOD + 1
+        first: Index = SAMPLES_PER_STEP + 1
         for sample in range(first, len(v)):
             if abs(vy[sample]) > (crawl_slope if v[sample] < crawling else slope) * v[sample] + slip:
                 return False
@@ -100,7 +100,7 @@ class Guard:
         first_lane, last_lane = sorted((road.lane_at(start.y), road.lane_at(path.y.item(-1))))
         if _planned_peak(path.v) <= min([min(piece.speed_limits[first_lane : last_lane + 1]) for piece in pieces]):
             return True
-        x, y, v = path.x[SAMPLES_PER_PERIOD:], path.y[SAMPLES_PER_PERIOD:], path.v[SAMPLES_PER_PERIOD:]
+        x, y, v = path.x[SAMPLES_PER_STEP:], path.y[SAMPLES_PER_STEP:], path.v[SAMPLES_PER_STEP:]
         limits = np.array([piece.speed_limits for piece in pieces])
         which = np.searchsorted([piece.start for piece in pieces[1:]], x, side="right")
         lane = np.floor(y / road.lane_width + 0.5).astype(int).clip(0, road.lanes - 1)
@@ -111,15 +111,15 @@ class Guard:
         self, trajectory: Trajectory, path: Samples, context: PlanningContext, *, moves_across: bool
     ) -> Objection | None:
         forecast, ego = context.forecast, context.ego
-        x: Row = path.x[::SAMPLES_PER_PERIOD]
-        y: Row = path.y[::SAMPLES_PER_PERIOD]
-        v: Row = path.v[::SAMPLES_PER_PERIOD]
+        x: Row = path.x[::SAMPLES_PER_STEP]
+        y: Row = path.y[::SAMPLES_PER_STEP]
+        v: Row = path.v[::SAMPLES_PER_STEP]
         fronts: Grid = forecast.front
         across: Grid = forecast.y
         half_widths: Grid = forecast.half_width
         ours: float = context.half_width + SIDE_CLEARANCE
         crawls = moves_across and max(ego.v, context.start.v) < CRAWLING
-        wall, collides, cuts_off = self._tentative_wall(context, path.y[::SAMPLES_PER_PERIOD]), False, False
+        wall, collides, cuts_off = self._doubtful_wall(context, path.y[::SAMPLES_PER_STEP]), False, False
         for vehicle in range(len(fronts)):
             reach = half_widths[vehicle, 0] + ours
             met = _first_abreast(across[vehicle], y, reach)
@@ -144,14 +144,14 @@ class Guard:
             return Objection.NO_WAY_OUT
         return Objection.COLLISION if collides else Objection.CUTS_OFF if cuts_off else None
 
-    def _tentative_wall(self, context: PlanningContext, y: Floats) -> float:
-        """The nearest place at which something in our path that may be a ghost would come to rest."""
-        maybe = context.surroundings.tentative
-        if not len(maybe):
-            return math.inf
-        aside = np.abs(maybe.y[:, None] - y[: self._imminent]).min(axis=1)
-        in_path = (aside < maybe.width / 2 + context.half_width + SIDE_CLEARANCE) & (maybe.x > context.ego.x)
-        return float(context.surroundings.tentative_rest[in_path].min(initial=np.inf))
+    def _doubtful_wall(self, context: PlanningContext, y: Floats) -> float:
+        """The nearest place at which something doubtful in our path would come to rest."""
+        wall = math.inf
+        for other, _, rest in context.surroundings.doubtful:
+            if rest < wall and other.x > context.ego.x:
+                aside = np.abs(other.y - y[: self._imminent]).min()
+                wall = rest if aside < other.width / 2 + context.half_width + SIDE_CLEARANCE else wall
+        return wall
 
     def _has_way_out(self, trajectory: Trajectory, context: PlanningContext, wall: float) -> bool:
         """Whether full braking from the next cycle on stops the real vehicle short of the wall.
@@ -181,7 +181,7 @@ def _range(values: Row) -> tuple[float, float]:
 
 
 def _planned_peak(values: Row) -> float:
-    low, high = _range(values[SAMPLES_PER_PERIOD:])
+    low, high = _range(values[SAMPLES_PER_STEP:])
     return max(-low, high)
 
 

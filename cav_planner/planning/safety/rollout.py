@@ -12,12 +12,13 @@ from cav_planner.model.trajectory import INSTANT
 from cav_planner.planning.optimisation.corridor import Corridor
 from cav_planner.planning.optimisation.curves import Curve, ramp
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.prediction import STEP
 from cav_planner.planning.safety.braking import Braking
 
 GENTLE_STOP = 1.5  # m/s² for want of a feed: soon over, but no surprise to a follower
 LIMIT_LEAD = 3.0  # s by which IDM's speed trails its desired speed
 LIMIT_NOTICE = 1.0  # m/s² with which IDM's desired speed comes down to a lower limit ahead
-FINE_FOR = 0.8  # s of a plan that may be driven, which are rolled out a period at a time
+FINE_FOR = 0.8  # s of a plan that may be driven, which are rolled out a step at a time
 COARSE_STEP = 0.8  # s, for the rest
 
 Policy = Callable[[int, float, float], float]
@@ -69,7 +70,7 @@ def following(
         crowding = interaction_term(driver, v, max(rears[column] - x, 0.1), speeds[column], time_gap)
         # Far above its desired speed, plain IDM would slam on the brakes.
         free = max(1 - free_road_term(v, desired_speed), -idm.deceleration / idm.acceleration)
-        most = -needed.deceleration if (column - 1) * settings.planner.period < needed.lasts else quickest
+        most = -needed.deceleration if (column - 1) * STEP < needed.lasts else quickest
         return min(max(idm.acceleration * (free - crowding), -hardest), most)
 
     if max(needed.deceleration, -start.a) <= vehicle.max_acceleration:
@@ -95,14 +96,14 @@ def stopping(settings: Settings, context: PlanningContext, corridor: Corridor) -
 
 
 def _roll_out(settings: Settings, context: PlanningContext, policy: Policy, max_jerk: float) -> Curve:
-    """Each step ramps to what the policy wanted at its start, which is the paper's reaction delay of one period."""
-    period, last = settings.planner.period, len(context.forecast.times) - 1
+    """Each step ramps to what the policy wanted at its start, which is the paper's reaction delay."""
+    last = len(context.forecast.times) - 1
     x, v, a = context.start.x, context.start.v, context.start.a
     curve: Curve = []
     column = 1
     while column < last:
-        steps = 1 if (column - 1) * period < FINE_FOR - INSTANT else max(round(COARSE_STEP / period), 1)
-        since, duration = (column - 1) * period, steps * period
+        steps = 1 if (column - 1) * STEP < FINE_FOR - INSTANT else max(round(COARSE_STEP / STEP), 1)
+        since, duration = (column - 1) * STEP, steps * STEP
         goal = min(max(policy(column, x, v), a - max_jerk * duration), a + max_jerk * duration)
         pieces = ramp(x, v, a, goal, duration)
         curve += [(since + start, quintic) for start, quintic in pieces]

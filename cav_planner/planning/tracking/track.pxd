@@ -1,0 +1,16 @@
+from cav_planner.planning.tracking.across cimport Across
+from cav_planner.planning.tracking.along cimport Along
+
+cdef double RATES_LAST, STEERS_FROM
+
+cdef class Track:
+    cdef readonly double existence, heard, first_seen, moved, came_in
+    cdef readonly bint is_sure, is_held
+    cdef readonly object vehicle
+    cdef double _width
+    cdef Along _along
+    cdef Across _across
+    cdef void _believe(self, report, sighting, double elapsed, double askew)
+
+cdef (double, double, double, double) _noise_of(report, sighting)
+cdef double _a_noise(sighting)

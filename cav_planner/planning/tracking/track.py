@@ -1,0 +1,117 @@
+"""One object: what is believed of it, and how firmly."""
+
+import math
+from typing import NamedTuple
+
+from cav_planner.model.braking import CRAWLING
+from cav_planner.model.settings import PerceptionSettings
+from cav_planner.model.trajectory import INSTANT
+from cav_planner.model.vehicles import Vehicle, roams
+from cav_planner.planning.tracking.across import Across
+from cav_planner.planning.tracking.along import Along, averaged
+
+LIKELY = 1 / 3  # the existence from which an object is braked for; it is sure at 1
+RATES_LAST = 1.0  # s for which an unheard vehicle is taken to keep its acceleration and its sideways motion
+STEERS_FROM = 1.5  # m/s below which a vehicle can move across less and less
+
+
+class Sighting(NamedTuple):
+    """What all the reports of one list share."""
+
+    t: float
+    ego: Vehicle
+    """At that time."""
+    lane_width: float
+    position_noise: float
+    sideways_noise: float
+    settings: PerceptionSettings
+
+
+class Track:
+    def __init__(self, report: Vehicle, sighting: Sighting, existence: float) -> None:
+        self.existence, self.is_sure = existence, existence >= 1
+        """From 0 to 1. Reports raise it and misses lower it, but a track that has reached 1 stays sure while it lasts."""
+        self.is_held = False
+        """Whether it is kept without reports, because it cannot have gone anywhere."""
+        self.heard = self.first_seen = self.moved = self.came_in = sighting.t
+        """When it was last reported, first reported, last faster than a crawl, and last on its way into our lane."""
+        self._width, self.vehicle = report.width, report
+        """As believed when it was last heard."""
+        x_noise, y_noise, v_noise, askew = _noise_of(report, sighting)
+        self._along = Along(report.x, report.length, report.v, report.a, (x_noise, v_noise, _a_noise(sighting)))
+        line = 0.0 if self._along.moves and not roams(report.kind, report.length, report.width, report.v) else report.y
+        self._across = Across(report.y, report.vy, (y_noise, sighting.sideways_noise), line)
+        self._believe(report, sighting, 0.0, askew)
+
+    @property
+    def y_doubt(self) -> float:
+        """The standard deviation of its place across the road that more reports would not remove."""
+        return self._across.doubt
+
+    def at(self, t: float) -> Vehicle:
+        """Carried forward. Nobody brakes into reverse."""
+        age = t - self.heard
+        if age <= 0:
+            return self.vehicle
+        number, x, y, before, a, vy, *rest = self.vehicle
+        moment = min(age, RATES_LAST)
+        v = max(before + a * moment, 0.0) if before >= 0 else before
+        return Vehicle(number, x + (before + v) / 2 * moment + v * (age - moment), y + vy * moment, v, a, vy, *rest)
+
+    def hear(self, report: Vehicle, sighting: Sighting, since_last_list: float) -> None:
+        elapsed, along = sighting.t - self.heard, self._along
+        x_noise, y_noise, v_noise, askew = _noise_of(report, sighting)
+        is_ahead = report.x - report.length / 2 > sighting.ego.x - sighting.ego.length / 2
+        along.update(
+            elapsed, report.x, report.length, report.v, report.a, (x_noise, v_noise, _a_noise(sighting)), is_ahead
+        )
+        self._width = averaged(self._width, report.width, elapsed)
+        is_free = roams(report.kind, along.length, self._width, along.v)
+        agility = 1.0 if is_free else min((along.v / STEERS_FROM) ** 2, 1.0)
+        self._across.update(elapsed, report.y, report.vy, (y_noise, sighting.sideways_noise), agility)
+        self._believe(report, sighting, elapsed, askew)
+
+        # A stack's own probability says what its report is worth: as much as any other at one half.
+        worth = 2 * min(report.existence, 1.0) if report.existence > 0 else 1.0
+        confirm_after = sighting.settings.confirm_after
+        gain = worth * LIKELY * (since_last_list + INSTANT) / confirm_after if confirm_after else 1.0
+        self.existence, self.is_held = min(self.existence + gain, 1.0), False
+        self.is_sure = self.is_sure or self.existence == 1
+
+    def miss(self, since_last_list: float, memory: float) -> None:
+        """It was not reported where it should have been seen."""
+        self.existence -= (since_last_list + INSTANT) / memory if memory else 1.0
+
+    def hold(self) -> None:
+        self.vehicle, self.is_held = self.vehicle._replace(v=0.0, a=0.0), True
+
+    def _believe(self, report: Vehicle, sighting: Sighting, elapsed: float, askew: float) -> None:
+        along, across, t = self._along, self._across, sighting.t
+        v = along.v
+        keeps_lanes = not roams(report.kind, along.length, self._width, v)
+        across.judge(elapsed, sighting.settings.wander, askew, sighting.lane_width, keeps_lanes)
+        self.vehicle = Vehicle(
+            report.id, along.front, across.y, v, along.a, across.vy, along.length, self._width, *report[8:]
+        )
+        self.heard = t
+        if abs(v) > CRAWLING or across.vy:
+            self.moved = t
+        beside = across.y - sighting.ego.y
+        if across.vy * beside < 0 and abs(beside) > sighting.lane_width / 2:
+            self.came_in = t
+
+
+def _noise_of(report: Vehicle, sighting: Sighting) -> tuple[float, float, float, float]:
+    """The standard deviations of x, y and v, as stated or else as assumed, and the part of y's that lasts."""
+    position, settings = sighting.position_noise, sighting.settings
+    askew = report.y_noise if report.y_noise > 0 else settings.bearing_noise * abs(report.x - sighting.ego.x)
+    return (
+        report.x_noise if report.x_noise > 0 else position,
+        askew if report.y_noise > 0 else math.hypot(position, askew),
+        report.v_noise if report.v_noise > 0 else settings.speed_noise,
+        askew,
+    )
+
+
+def _a_noise(sighting: Sighting) -> float:
+    return sighting.settings.acceleration_noise
