@@ -103,7 +103,7 @@ class Perceiver:
             lane_in_doubt = track.y_doubt > LANE_IN_DOUBT and vehicle.x > ego.x and aside < feed.road.lane_width
             if track.is_sure and not lane_in_doubt:
                 sure.append((vehicle, rest, grace, grace_lasts, t - track.first_seen))
-            else:
+            elif track.existence >= 0:
                 existence = 1.0 if track.is_sure else track.existence
                 room = (aside - (vehicle.width + ego.width) / 2) / max(track.y_doubt, INSTANT)
                 chance = existence * math.erfc(room / math.sqrt(2)) / 2

@@ -13,7 +13,6 @@ WANDER_RATE = 0.7  # rad/s at which they do so
 FASTEST = 2.0  # m/s of a lane change
 CHANGING = 0.05  # share of the time that a vehicle moves across
 LINE_SETTLES = 4.0  # s over which a driver's own line is learnt
-OFF_LANE = 0.1  # share of the objects that are on no lane's centre
 
 
 class Across:
@@ -38,8 +37,12 @@ class Across:
         self._filter.follow(Y, y, noise[0] ** 2)
         self._filter.follow(VY, vy, noise[1] ** 2)
 
-    def judge(self, elapsed: float, wander: float, askew: float, lane_width: float, keeps_lanes: bool) -> None:
-        """Updates what is believed. `askew` is the standard deviation that the bearing's error adds to y."""
+    def judge(self, elapsed: float, wander: float, askew: float, lane_width: float, off_lane: float) -> None:
+        """Updates what is believed.
+
+        `askew` is the standard deviation that the bearing's error adds to y, and `off_lane` the share of such objects
+        that are on no lane's centre.
+        """
         y, vy = self._filter.state[Y], self._filter.state[VY]
         off_line = (y - self._line + lane_width / 2) % lane_width - lane_width / 2
         y_variance = LASTING * self._filter.spread(Y, 0, 0.0) + askew**2
@@ -51,8 +54,8 @@ class Across:
         chance = crossing / (crossing + (1 - CHANGING) * keeping) if crossing else 0.0
         self._line += (1 - is_brisk) * min(elapsed / LINE_SETTLES, 1.0) * off_line
         self.y, self.vy, self.doubt = y, max(2 * chance - 1, 0.0) * vy, askew
-        if askew and keeps_lanes:
-            self._place(askew**2, sway**2, max(chance, OFF_LANE), lane_width)
+        if askew:
+            self._place(askew**2, sway**2, max(chance, off_lane), lane_width)
 
     def _place(self, variance: float, in_lane: float, off_lane: float, lane_width: float) -> None:
         """Far off, a vehicle is more likely on one of the two nearest lanes' centres than where it is reported."""

@@ -1,13 +1,13 @@
 from cav_planner.planning.tracking.across cimport Across
 from cav_planner.planning.tracking.along cimport Along
 
-cdef double RATES_LAST, STEERS_FROM
+cdef double RATES_LAST, OFF_LANE, PARKED_OFF_LANE, STEERS_FROM
 
 cdef class Track:
     cdef readonly double existence, heard, first_seen, moved, came_in
     cdef readonly bint is_sure, is_held
     cdef readonly object vehicle
-    cdef double _width
+    cdef double _width, _head_start
     cdef Along _along
     cdef Across _across
     cdef void _believe(self, report, sighting, double elapsed, double askew)

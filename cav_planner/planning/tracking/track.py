@@ -12,6 +12,7 @@ from cav_planner.planning.tracking.along import Along, averaged
 
 LIKELY = 1 / 3  # the existence from which an object is braked for; it is sure at 1
 RATES_LAST = 1.0  # s for which an unheard vehicle is taken to keep its acceleration and its sideways motion
+OFF_LANE, PARKED_OFF_LANE = 0.1, 0.4  # shares of the moving and of the standing vehicles that are on no lane's centre
 STEERS_FROM = 1.5  # m/s below which a vehicle can move across less and less
 
 
@@ -30,7 +31,8 @@ class Sighting(NamedTuple):
 class Track:
     def __init__(self, report: Vehicle, sighting: Sighting, existence: float) -> None:
         self.existence, self.is_sure = existence, existence >= 1
-        """From 0 to 1. Reports raise it and misses lower it, but a track that has reached 1 stays sure while it lasts."""
+        """Reports raise it and misses lower it. A track that has reached 1 stays sure for as long as it lasts."""
+        self._head_start = existence
         self.is_held = False
         """Whether it is kept without reports, because it cannot have gone anywhere."""
         self.heard = self.first_seen = self.moved = self.came_in = sighting.t
@@ -47,6 +49,11 @@ class Track:
     def y_doubt(self) -> float:
         """The standard deviation of its place across the road that more reports would not remove."""
         return self._across.doubt
+
+    @property
+    def is_gone(self) -> bool:
+        """One that is not sure lingers unbelieved, so that reports which come and go can still add up."""
+        return self.existence <= (0.0 if self.is_sure else -LIKELY)
 
     def at(self, t: float) -> Vehicle:
         """Carried forward. Nobody brakes into reverse."""
@@ -80,7 +87,9 @@ class Track:
 
     def miss(self, since_last_list: float, memory: float) -> None:
         """It was not reported where it should have been seen."""
-        self.existence -= (since_last_list + INSTANT) / memory if memory else 1.0
+        self.existence -= (since_last_list + INSTANT) / memory if memory else math.inf
+        if not self.is_sure:  # what has just come into view does not leave it again
+            self.existence, self._head_start = self.existence - self._head_start, 0.0
 
     def hold(self) -> None:
         self.vehicle, self.is_held = self.vehicle._replace(v=0.0, a=0.0), True
@@ -88,8 +97,8 @@ class Track:
     def _believe(self, report: Vehicle, sighting: Sighting, elapsed: float, askew: float) -> None:
         along, across, t = self._along, self._across, sighting.t
         v = along.v
-        keeps_lanes = not roams(report.kind, along.length, self._width, v)
-        across.judge(elapsed, sighting.settings.wander, askew, sighting.lane_width, keeps_lanes)
+        off_lane = 1.0 if roams(report.kind, along.length, self._width, v) else OFF_LANE if v else PARKED_OFF_LANE
+        across.judge(elapsed, sighting.settings.wander, askew, sighting.lane_width, off_lane)
         self.vehicle = Vehicle(
             report.id, along.front, across.y, v, along.a, across.vy, along.length, self._width, *report[8:]
         )

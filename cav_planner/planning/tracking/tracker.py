@@ -108,7 +108,7 @@ class Tracker:
                 track.hold()
             elif silent_for >= settings.hidden_memory or not track.is_sure or view.shows(box):
                 track.miss(elapsed, settings.memory)
-            if track.existence > 0:
+            if not track.is_gone:
                 kept.append(track)
         return kept
 

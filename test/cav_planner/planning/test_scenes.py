@@ -15,7 +15,7 @@ from cav_planner.planning.planner import Planner
 @pytest.mark.parametrize("name", SCENES)
 def test_scene(name, profile):
     """The seeds of the faults take turns. Ghosts have rows of their own, since a near one is rightly braked for."""
-    check(SCENES[name], profile=profile, seed=list(SCENES).index(name) % 3, sensors__ghosts=0)
+    check(SCENES[name], profile=profile, seed=list(SCENES).index(name) % 3)
 
 
 @pytest.mark.parametrize("name", ["leader brakes at 3 m/s²", "a ghost at 130 m", "an on-ramp"])
@@ -83,12 +83,12 @@ def test_origin_and_clock_do_not_matter(origin, epoch):
 
 def test_on_the_way_to_an_exit_it_waits_for_a_rival_beyond_the_next_lane():
     recording = scene(26, car(-13, 28), y=7.0, road=exit_road(3, 800, 0), duration=30)
-    run = drive(recording, profile="road", sensors__ghosts=0)
+    run = drive(recording, profile="road")
     assert run.y[run.during(0, 2.5)].min() > 6.8
     assert run.y[-1] < 0.2
 
 
 def test_a_leader_that_is_first_seen_a_car_length_ahead_is_not_trusted_to_hold_its_speed():
-    run = drive(scene(25, car(5, 23), speed_limit=25, duration=2), profile="road", sensors__ghosts=0)
+    run = drive(scene(25, car(5, 23), speed_limit=25, duration=2), profile="road")
     assert run.a[run.during(0, 0.7)].min() < -1.5
     assert "emergency" in run.mode[:8]
