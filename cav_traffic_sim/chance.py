@@ -35,3 +35,8 @@ def per_period(chance: float, period: float) -> float:
 def chance_within(rate: float, seconds: float) -> float:
     """Of an event that comes `rate` times a second."""
     return -math.expm1(-rate * seconds)
+
+
+def happens(random: np.random.Generator, rate: float, seconds: float) -> bool:
+    """Whether such an event comes in that time."""
+    return rate > 0 and random.random() < chance_within(rate, seconds)

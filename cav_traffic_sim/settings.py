@@ -161,6 +161,11 @@ class SensorSettings:
     settling_time: float = setting(0.5, "s", "How long such a track takes to find the true speed", 0.01, 10)
     echo: float = setting(0.0, "", "Chance that a list holds the vehicle itself", 0, 1)
     connected: bool = setting(False, "", "Whether tracks of vehicles that can platoon carry what their radio says")
+    occlusion: bool = setting(False, "", "Whether a vehicle that is wholly hidden behind others is left out")
+    bearing_noise: float = setting(0.0, "rad", "Standard deviation of a slowly varying error of all bearings", 0, 0.2)
+    box_faults: float = setting(0.0, "1/s", "How often each track's box shrinks or splits, for up to 4 s", 0, 50)
+    false_speeds: float = setting(0.0, "1/s", "How often each track's speed is 1 to 4 m/s off, for up to 3 s", 0, 50)
+    long_ghosts: float = setting(0.0, "1/s", "How often a track of nothing appears and lasts for up to 1 s", 0, 50)
 
     @property
     def are_in_use(self) -> bool:

@@ -56,6 +56,11 @@ sensors:
   repeated_ids: 0.01
   wrong_births: 0.2
   echo: 0.01
+  occlusion: true
+  bearing_noise: 0.005  # rad, so 0.6 m to the side at the edge of the range
+  box_faults: 0.01  # each track, every 100 s, for 1 to 4 s
+  false_speeds: 0.005  # each track, every 200 s, for up to 3 s
+  long_ghosts: 0.005  # one in 200 s, for up to 1 s
 odometry:
   position_noise: 0.03  # m
   speed_noise: 0.03  # m/s

@@ -3,38 +3,23 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
-from cav_planner.model.arrays import Floats
+from cav_planner.model.arrays import Mask
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_traffic_sim.chance import chance_within
-from cav_traffic_sim.sensors.streams import Fault, fault_streams
+from cav_traffic_sim.chance import happens
+from cav_traffic_sim.sensors.ghosts import Ghosts, LongGhosts
+from cav_traffic_sim.sensors.noise import BearingError, TrackNoise
+from cav_traffic_sim.sensors.object_list import ObjectList
+from cav_traffic_sim.sensors.occlusion import Occlusion
+from cav_traffic_sim.sensors.spells import BoxFaults, FalseSpeeds
+from cav_traffic_sim.sensors.streams import FIRST_TRACK, Fault, fault_streams, own_ids
 from cav_traffic_sim.settings import TripSettings
 
-FIRST_TRACK = 2**30
-"""The tracker's own ids count up from here, clear of every vehicle's."""
-_SMALLEST = 0.2
-"""Metres below which noise does not shrink a box."""
-_SLOWEST_TURNED = 5.0
-"""m/s. Recorded vehicles slide sideways at a crawl, which must not turn their boxes across the road."""
-
-
-class ObjectList(NamedTuple):
-    t: float
-    boxes: Vehicles
-    """Length and width are the box's own, and x is half a length ahead of its centre."""
-    heading: Floats
-    """Of each box, from the road's."""
-
-    def along_the_road(self) -> Vehicles:
-        """Each as the least box along the road that holds it, which is what the bridge makes of it."""
-        boxes, cos, sin = self.boxes, abs(np.cos(self.heading)), abs(np.sin(self.heading))
-        length, width = boxes.length * cos + boxes.width * sin, boxes.length * sin + boxes.width * cos
-        return replace(boxes, x=boxes.x + (length - boxes.length) / 2, length=length, width=width)
+__all__ = ["ObjectList", "ObjectSensor"]
 
 
 @dataclass(slots=True)
@@ -46,107 +31,107 @@ class _Track:
     missed_until: float = -math.inf
 
 
-class _Ghost(NamedTuple):
-    vehicle: Vehicle
-    lists_left: int
-
-
 class ObjectSensor:
     def __init__(self, settings: TripSettings, road: Road, vehicle: int) -> None:
         self._faults = faults = settings.sensors
-        self._road, self._range = road, faults.range or settings.radio.range
-        self._random, self._ids = fault_streams(settings.seed, vehicle), count(FIRST_TRACK)
+        self._range = reach = faults.range or settings.radio.range
+        self._random = random = fault_streams(settings.seed, vehicle)
+        self._ids, self._ids_after_hiding = count(FIRST_TRACK), own_ids(Fault.OCCLUSION)
         self._echo_id = next(self._ids)
         self._tracks: dict[int, _Track] = {}
         """By the true id."""
-        self._ghosts: list[_Ghost] = []
-        self._errors = np.zeros((0, 8))
-        """Of the last list, in standard deviations."""
-        self._row_of: dict[int, int] = {}
-        """Each track's row in them, by its id."""
         self._is_first = True
+        self._occlusion = Occlusion()
+        self._noise = TrackNoise(faults, random[Fault.NOISE])
+        self._bearing = BearingError(faults, random[Fault.BEARING])
+        self._false_speeds = FalseSpeeds(faults.false_speeds, faults.period, random[Fault.FALSE_SPEED])
+        self._box_faults = BoxFaults(faults.box_faults, faults.period, random[Fault.BOX], own_ids(Fault.BOX))
+        self._ghosts = Ghosts(faults, road, reach, random[Fault.GHOST], self._ids)
+        self._long_ghosts = LongGhosts(faults, road, reach, random[Fault.LONG_GHOST], own_ids(Fault.LONG_GHOST))
+        self._long_ghosts_noise = TrackNoise(faults, random[Fault.LONG_GHOST_NOISE])
 
     def measure(self, t: float, ego: Vehicle, everyone: Vehicles) -> ObjectList:
         """Call once every `sensors.period`."""
+        faults = self._faults
         gap = np.maximum(everyone.x - everyone.length - ego.x, ego.x - ego.length - everyone.x)
-        in_range = everyone.take((gap <= self._range) & (everyone.id != ego.id)).rows()
-        self._tracks = {other.id: self._track_of(other, t) for other in in_range}
-        self._is_first = False
-        listed = [self._as_tracked(other, t) for other in in_range if t > self._tracks[other.id].missed_until]
-        listed += self._haunt(ego)
-        if self._random[Fault.ECHO].random() < self._faults.echo:
-            listed.append(ego._replace(id=self._echo_id, platoon=0, platoon_enabled=False))
-        objects = self._with_noise(t, Vehicles.of(listed))
-        if self._happens(Fault.REPEATED_ID, self._faults.repeated_ids) and len(listed) > 1:
-            one, other = self._random[Fault.REPEATED_ID].choice(len(listed), 2, replace=False)
-            objects.boxes.id[other] = objects.boxes.id[one]
+        others = everyone.take(((gap <= self._range) & (everyone.id != ego.id)).nonzero()[0])
+        heard = others.platoon_enabled & faults.connected
+        hidden = self._follow_tracks(t, ego, others, heard)
+        found = np.array([t > track.missed_until for track in self._tracks.values()], dtype=bool)
+        objects = self._noise.add_to(t, self._with_phantoms(self._as_tracked(t, others, heard, found), ego))
+
+        # The hidden leave the list only now, so that hiding them does not shift the others' noise.
+        shown = np.ones(len(objects.boxes), dtype=bool)
+        shown[hidden[found].nonzero()[0]] = False
+        self._repeat_an_id(objects.boxes, shown)
+        if not shown.all():
+            objects = objects.take(shown.nonzero()[0])
+
+        listed = others.id[found & ~hidden].tolist()
+        objects = self._box_faults.cut(objects, ego, listed)
+        if ghosts := self._long_ghosts.haunt(ego):
+            objects = objects.plus(self._long_ghosts_noise.add_to(t, Vehicles.of(ghosts)))
+        if faults.bearing_noise:
+            self._bearing.turn(objects, ego, sensed=~objects.boxes.platoon_enabled)
+        self._false_speeds.falsify(objects, listed)
         return objects
 
     def _happens(self, fault: Fault, rate: float) -> bool:
-        return rate > 0 and self._random[fault].random() < chance_within(rate, self._faults.period)
+        return happens(self._random[fault], rate, self._faults.period)
 
-    def _is_connected(self, other: Vehicle) -> bool:
-        return self._faults.connected and other.platoon_enabled
+    def _follow_tracks(self, t: float, ego: Vehicle, others: Vehicles, heard: Mask) -> Mask:
+        """Begin and end the tracks and their faults, in the order of `others`. Returns who is hidden."""
+        pairs = zip(others.id.tolist(), heard.tolist(), strict=True)
+        self._tracks = {other: self._track_of(other, is_heard, t) for other, is_heard in pairs}
+        self._is_first = False
+        sensed = others.id[~heard].tolist()
+        self._false_speeds.advance(t, sensed)
+        self._box_faults.advance(t, sensed)
+        if not self._faults.occlusion:
+            return np.zeros_like(heard)
+        hidden, newborn = self._occlusion.look(t, ego, others, heard)
+        for other in newborn:
+            track = self._born(next(self._ids_after_hiding), t, Fault.OCCLUSION)
+            track.missed_until = self._tracks[other].missed_until
+            self._tracks[other] = track
+        return hidden
 
-    def _track_of(self, other: Vehicle, t: float) -> _Track:
-        faults, track = self._faults, self._tracks.get(other.id)
+    def _track_of(self, other: int, is_heard: bool, t: float) -> _Track:
+        faults, track = self._faults, self._tracks.get(other)
         if track is None:
             # Those in view at the start have been tracked for some time.
-            track = _Track(other.id, t) if self._is_first else self._born(other.id, t)
-        elif self._happens(Fault.ID_SWITCH, faults.id_switches) and not self._is_connected(other):
-            track = self._born(next(self._ids), t)
+            track = _Track(other, t) if self._is_first else self._born(other, t, Fault.BIRTH)
+        elif self._happens(Fault.ID_SWITCH, faults.id_switches) and not is_heard:
+            track = self._born(next(self._ids), t, Fault.BIRTH)
         if self._happens(Fault.MISS, faults.misses):
             until = t + self._random[Fault.MISS].uniform(0.0, faults.miss_duration) + INSTANT
             track.missed_until = max(track.missed_until, until)
         return track
 
-    def _born(self, number: int, t: float) -> _Track:
-        wrong, lacking = self._random[Fault.BIRTH].random(2).tolist()
+    def _born(self, number: int, t: float, stream: Fault) -> _Track:
+        wrong, lacking = self._random[stream].random(2).tolist()
         # Half of the wrong ones are born at rest, as from a filter that starts at zero.
         return _Track(number, t, min(2 * lacking, 1.0) if wrong < self._faults.wrong_births else 0.0)
 
-    def _as_tracked(self, other: Vehicle, t: float) -> Vehicle:
-        if self._is_connected(other):
-            return other
-        track = self._tracks[other.id]
-        lacking = track.speed_lacking * max(1 - (t - track.born) / self._faults.settling_time, 0.0)
-        return other._replace(id=track.id, v=other.v * (1 - lacking), platoon=0, platoon_enabled=False)
+    def _as_tracked(self, t: float, others: Vehicles, heard: Mask, found: Mask) -> Vehicles:
+        """Those that are heard keep what their radio says."""
+        ids, v = others.id.copy(), others.v.copy()
+        for row, (track, is_heard) in enumerate(zip(self._tracks.values(), heard.tolist(), strict=True)):
+            if not is_heard:
+                ids[row] = track.id
+                if track.speed_lacking:
+                    v[row] *= 1 - track.speed_lacking * max(1 - (t - track.born) / self._faults.settling_time, 0.0)
+        tracked = replace(others, id=ids, v=v, platoon=others.platoon * heard, platoon_enabled=heard)
+        return tracked if found.all() else tracked.take(found)
 
-    def _haunt(self, ego: Vehicle) -> list[Vehicle]:
-        """A ghost appears ahead in any lane. Half of them stand, like a bridge or a drain cover."""
-        faults, random = self._faults, self._random[Fault.GHOST]
-        self._ghosts = [
-            _Ghost(ghost._replace(x=ghost.x + ghost.v * faults.period), left - 1)
-            for ghost, left in self._ghosts
-            if left > 1
-        ]
-        if self._happens(Fault.GHOST, faults.ghosts):
-            y, v = self._road.centre(int(random.integers(self._road.lanes))), max(random.uniform(-ego.v, ego.v), 0.0)
-            ghost = Vehicle(next(self._ids), ego.x + random.uniform(0.0, self._range), y, v)
-            lists = int(random.integers(faults.ghost_lists)) + 1
-            self._ghosts.append(_Ghost(ghost._replace(x=ghost.x + ghost.length), lists))
-        return [ghost.vehicle for ghost in self._ghosts]
+    def _with_phantoms(self, tracked: Vehicles, ego: Vehicle) -> Vehicles:
+        phantoms = self._ghosts.haunt(ego)
+        if self._random[Fault.ECHO].random() < self._faults.echo:
+            phantoms.append(ego._replace(id=self._echo_id, platoon=0, platoon_enabled=False))
+        return tracked.plus(Vehicles.of(phantoms)) if phantoms else tracked
 
-    def _with_noise(self, t: float, true: Vehicles) -> ObjectList:
-        """Each error is a first-order Gauss-Markov process, since a tracker's output is filtered already."""
-        faults, ids = self._faults, true.id.tolist()
-        kept = math.exp(-faults.period / faults.noise_time) if faults.noise_time else 0.0
-        errors = self._random[Fault.NOISE].standard_normal((len(ids), 8))
-        known = [row for row, number in enumerate(ids) if number in self._row_of]
-        before = self._errors[[self._row_of[ids[row]] for row in known]]
-        errors[known] = kept * before + math.sqrt(1 - kept**2) * errors[known]
-        self._errors, self._row_of = errors, {number: row for row, number in enumerate(ids)}
-        x, y, v, vy, a, heading, length, width = errors.T
-        length = np.maximum(true.length + length * faults.size_noise, _SMALLEST)
-        boxes = replace(
-            true,
-            x=true.x + x * faults.position_noise + (length - true.length) / 2,
-            y=true.y + y * faults.position_noise,
-            v=true.v + v * faults.speed_noise,
-            vy=true.vy + vy * faults.speed_noise,
-            a=true.a + a * faults.acceleration_noise,
-            length=length,
-            width=np.maximum(true.width + width * faults.size_noise, _SMALLEST),
-        )
-        facing = np.arctan2(true.vy, np.maximum(true.v, _SLOWEST_TURNED))
-        return ObjectList(t, boxes, facing + heading * faults.heading_noise)
+    def _repeat_an_id(self, boxes: Vehicles, shown: Mask) -> None:
+        if self._happens(Fault.REPEATED_ID, self._faults.repeated_ids) and len(boxes) > 1:
+            one, other = self._random[Fault.REPEATED_ID].choice(len(boxes), 2, replace=False)
+            if shown[one]:
+                boxes.id[other] = boxes.id[one]
