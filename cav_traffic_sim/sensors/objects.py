@@ -67,14 +67,13 @@ class ObjectSensor:
         if not shown.all():
             objects = objects.take(shown.nonzero()[0])
 
-        listed = others.id[found & ~hidden].tolist()
-        objects = self._box_faults.cut(objects, ego, listed)
         if ghosts := self._long_ghosts.haunt(ego):
             objects = objects.plus(self._long_ghosts_noise.add_to(t, Vehicles.of(ghosts)))
         if faults.bearing_noise:
             self._bearing.turn(objects, ego, sensed=~objects.boxes.platoon_enabled)
+        listed = others.id[found & ~hidden].tolist()
         self._false_speeds.falsify(objects, listed)
-        return objects
+        return self._box_faults.cut(objects, ego, listed)
 
     def _happens(self, fault: Fault, rate: float) -> bool:
         return happens(self._random[fault], rate, self._faults.period)

@@ -181,8 +181,8 @@ def test_switching_one_on_changes_only_what_it_is_about(fault):
     off = type(HARD[fault])()
     without, with_it = (lists(CARS, 30, **ORDINARY, **{**HARD, fault: value}) for value in (off, HARD[fault]))
     assert without != with_it
-    for before, after in zip(without, with_it, strict=True):
-        before, after = ({untouched(one) for one in each} for each in (before, after))
+    for pair in zip(without, with_it, strict=True):
+        before, after = ({untouched(one) for one in each} for each in pair)
         assert {"occlusion": after <= before, "long_ghosts": after >= before}.get(fault, after == before)
 
 
