@@ -27,6 +27,16 @@ def stream(seed: int, decision: Decision, *case: int) -> np.random.Generator:
     return np.random.default_rng([seed, decision, *case])
 
 
+def periods_per_decision(period: float) -> int:
+    """The drivers decide at the paper's pace however fast the planner runs, or as near to it as whole periods allow."""
+    return max(math.floor(round(PAPER_STEP / period, 6)), 1)
+
+
+def drivers_step(period: float) -> float:
+    """Seconds from one of their decisions to the next."""
+    return period * periods_per_decision(period)
+
+
 def per_period(chance: float, period: float) -> float:
     """The same rate of events at another step length."""
     return 1 - (1 - chance) ** (period / PAPER_STEP)

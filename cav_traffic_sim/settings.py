@@ -66,7 +66,7 @@ class FlowSettings:
     change_duration: float = setting(3.6, "s", "Length of a lane change (t_lcp)", 1, 10)
     change_interval: float = setting(5.0, "s", "Least time between two neighbours' lane changes (t_lc)", 0, 600)
     change_gap: float = setting(50.0, "m", "Gaps that a lane change needs (d_cg)", 5, 500)
-    reaction_time: float = setting(0.4, "s", "A driver's delay (tau_s), rounded to whole periods", 0, 2)
+    reaction_time: float = setting(0.4, "s", "A driver's delay (tau_s), rounded to whole steps of 0.4 s", 0, 2)
     time_gap_rate: float = setting(0.1, "s/s", "How fast the time gap moves in a merge or split", 0.01, 1)
     split_pieces: tuple[int, ...] = setting((2, 10, 50), "", "Pieces after which a platoon may split (P_sch)", 1, 1000)
     split_means: tuple[float, ...] = setting((-1.0, 2.0), "", "Mean of the draw among those, by lane", -1000, 1000)

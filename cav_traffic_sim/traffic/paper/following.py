@@ -4,7 +4,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Floats, Quantity
 from cav_planner.model.idm import free_road_term, interaction_term
-from cav_traffic_sim.chance import Decision, chance_within, stream
+from cav_traffic_sim.chance import PAPER_STEP, Decision, chance_within, stream
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.highway import Highway
 from cav_traffic_sim.traffic.paper.lane_order import LANE_SPAN, LaneOrder
@@ -14,17 +14,22 @@ _LAST_MARGIN = 2.0
 """Metres that are left if the leader brakes as hard as it can."""
 
 
+def _time_to_notice(settings: TripSettings) -> float:
+    """One of the drivers' steps. A faster planner makes nobody quicker."""
+    return max(settings.planner.period, PAPER_STEP)
+
+
 def can_follow(settings: TripSettings, gap: Quantity, v: Quantity, leader_speed: Quantity) -> Quantity:
     """Metres to spare after reacting and slowing comfortably to the leader's speed; negative if there are none."""
     closing = (v - leader_speed + abs(v - leader_speed)) / 2
-    delay = settings.flow.reaction_time + settings.planner.period
+    delay = settings.flow.reaction_time + _time_to_notice(settings)
     return gap - settings.drivers.standstill - closing * (delay + closing / (2 * settings.drivers.deceleration))
 
 
 def can_stop(settings: TripSettings, gap: float, v: float, leader_speed: float) -> bool:
     """Whether a driver who notices it one step late can stop behind a leader that brakes fully."""
     overrun = (v * v - leader_speed * leader_speed) / (2 * settings.drivers.emergency_deceleration)
-    return gap - _LAST_MARGIN > v * settings.planner.period + overrun
+    return gap - _LAST_MARGIN > v * _time_to_notice(settings) + overrun
 
 
 class Following:
@@ -35,16 +40,27 @@ class Following:
         self._lane_ends = np.arange(len(highway.lanes)) * LANE_SPAN + highway.end
 
     def step(self, order: LaneOrder) -> None:
+        self.choose_speeds(order)
+        self.move(self._table.period, 1)
+
+    def choose_speeds(self, order: LaneOrder) -> None:
+        """Those at the end of the drivers' step."""
         table, period = self._table, self._table.period
         gap = np.maximum(order.gap, 0.01)
         a = self._after_reaction_time(self._idm(order, gap))
         self._hold_first_vehicles(order, a)
         v = np.minimum(np.minimum(table.v + a * period, table.braking_to), self._safe_speed(order, gap))
-        v = np.maximum(v, np.maximum(table.v - self._settings.drivers.emergency_deceleration * period, 0.0))
-        table.x += (table.v + v) * (period / 2)
-        np.divide(v - table.v, period, out=table.a)
+        slowest = np.maximum(table.v - self._settings.drivers.emergency_deceleration * period, 0.0)
+        np.maximum(v, slowest, out=table.next_v)
+        table.braking_to[table.next_v <= table.braking_to] = np.inf
+
+    def move(self, seconds: float, moves_left: int) -> None:
+        """Make one of the equal moves that are left of the drivers' step."""
+        table = self._table
+        v = table.next_v if moves_left == 1 else table.v + (table.next_v - table.v) / moves_left
+        table.x += (table.v + v) * (seconds / 2)
+        np.divide(v - table.v, seconds, out=table.a)
         table.v[:] = v
-        table.braking_to[v <= table.braking_to] = np.inf
 
     def brake_at_random(self) -> None:
         """Now and then a driver brakes fully, for something that nobody else sees, to any speed down to rest."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Ints
 from cav_planner.model.road import Road
-from cav_traffic_sim.chance import PAPER_STEP, Decision, per_period, stream
+from cav_traffic_sim.chance import PAPER_STEP, Decision, drivers_step, per_period, stream
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.paper.following import can_follow, can_stop
 from cav_traffic_sim.traffic.paper.lane_order import FAR, LANE_SPAN, LaneOrder
@@ -17,7 +17,7 @@ class LaneChanges:
     def __init__(self, settings: TripSettings, road: Road, table: VehicleTable) -> None:
         self._settings, self._road, self._table = settings, road, table
         self._random = stream(settings.seed, Decision.LANE_CHANGE)
-        self._chance = per_period(settings.flow.p_change, settings.planner.period)
+        self._chance = per_period(settings.flow.p_change, drivers_step(settings.planner.period))
         self._cut_in_gap = settings.drivers.cut_in_gap
         self._last_start = -math.inf
 

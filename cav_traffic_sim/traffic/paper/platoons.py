@@ -30,13 +30,12 @@ class Platoons:
 
     def step(self, order: LaneOrder, links: Sequence[Coupling]) -> None:
         table = self._table
-        if links or self._links:
-            self._keep(links, order)
+        self.keep(links, order)
         for row in (table.x >= table.next_boundary).nonzero()[0].tolist():
             self._pass_boundary(row, order)
         self._dissolve(order)
         self.renumber(order)
-        most = self._settings.flow.time_gap_rate * self._settings.planner.period
+        most = self._settings.flow.time_gap_rate * table.period
         np.minimum(np.maximum(table.target_time_gap, table.time_gap - most), table.time_gap + most, out=table.time_gap)
 
     def drop_broken_links(self, order: LaneOrder) -> None:
@@ -98,8 +97,10 @@ class Platoons:
         if platoon := table.platoon.item(row):
             table.split_x[(table.platoon == platoon) & (table.follows != NOBODY)] = split_x
 
-    def _keep(self, links: Sequence[Coupling], order: LaneOrder) -> None:
+    def keep(self, links: Sequence[Coupling], order: LaneOrder) -> None:
         """Bring the table into line with what the planned vehicles have agreed."""
+        if not (links or self._links):
+            return
         table, drivers = self._table, self._settings.drivers
         if links != self._links:
             pairs = {(link.leader, link.follower) for link in links}

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from cav_planner.model.vehicles import Vehicle
-from cav_traffic_sim.chance import Decision, per_period, stream
+from cav_traffic_sim.chance import Decision, drivers_step, per_period, stream
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.base import FIRST_BACKGROUND
 from cav_traffic_sim.traffic.highway import Highway
@@ -27,7 +27,7 @@ class Ramps:
         self._exit = stream(settings.seed, Decision.EXIT)
         self._equipment = stream(settings.seed, Decision.EQUIPMENT)
         self._time_gaps = stream(settings.seed, Decision.TIME_GAP)
-        self._chance = per_period(settings.flow.p_on, settings.planner.period)
+        self._chance = per_period(settings.flow.p_on, drivers_step(settings.planner.period))
         self._ids = count(FIRST_BACKGROUND)
         self._entries: tuple[float, ...] = ()
         self._exits: tuple[float, ...] = (highway.end,)

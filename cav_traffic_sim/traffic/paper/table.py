@@ -9,7 +9,7 @@ from cav_planner.model.vehicles import Vehicles
 from cav_traffic_sim.chance import PAPER_STEP
 
 NOBODY = 0
-_QUANTITIES = 16
+_QUANTITIES = 17
 
 
 class VehicleTable:
@@ -27,6 +27,8 @@ class VehicleTable:
     x: Floats
     y: Floats
     v: Floats
+    next_v: Floats
+    """The speed that the driver has chosen for the end of the step."""
     a: Floats
     """The mean over the last step."""
     vy: Floats
@@ -57,7 +59,7 @@ class VehicleTable:
 
     def __init__(self, reaction_time: float) -> None:
         self.period = PAPER_STEP
-        """The length of a step."""
+        """The length of the drivers' step."""
         self._reaction_time = reaction_time
         self._size = 0
         self._ints = np.zeros((5, 64), dtype=np.int64)
@@ -117,7 +119,7 @@ class VehicleTable:
         (
             self.x, self.y, self.v, self.a, self.vy, self.length, self.width, self.limit,
             self.time_gap, self.target_time_gap, self.split_x, self.next_boundary, self.next_exit, self.changed_at,
-            self.own_time_gap, self.braking_to,
+            self.own_time_gap, self.braking_to, self.next_v,
         ) = self._floats[:_QUANTITIES, :size]  # fmt: skip
         self.intended = self._floats[_QUANTITIES:, :size]
         self.platoon_enabled, self.has_planner, self.is_planned = self._flags[:, :size]

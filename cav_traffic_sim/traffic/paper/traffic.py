@@ -6,6 +6,7 @@ import numpy as np
 
 from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.vehicles import Vehicle
+from cav_traffic_sim.chance import drivers_step, periods_per_decision
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.base import FIRST_BACKGROUND, SUBJECT, Coupling, Traffic, fleet_behind
 from cav_traffic_sim.traffic.highway import Highway
@@ -31,6 +32,8 @@ class PaperTraffic(Traffic):
         self._lane_changes = LaneChanges(settings, self.road, table)
         self._following = Following(settings, highway, table)
         self._overlapping: set[tuple[int, int]] = set()
+        self._moves_left = 0
+        """Of the planner's periods that make up the drivers' step."""
         self._ramps.fill_road()
         self._order = LaneOrder(table)
         self._warm_up()
@@ -39,15 +42,20 @@ class PaperTraffic(Traffic):
 
     def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Coupling]) -> None:
         """Entering and leaving come last, which is first in the next step, so that the feed shows their result."""
-        self._platoons.step(self._order, links)
-        self._lane_changes.start_one(self.t, self._order)
-        self._following.brake_at_random()
-        self._following.step(self._order)
+        if self._moves_left:
+            self._platoons.keep(links, self._order)
+        else:
+            self._decide(links)
+        self._following.move(self.settings.planner.period, self._moves_left)
+        self._moves_left -= 1
         self.t = t
         self._lane_changes.move_across(t)
         for vehicle in planned:
             self._place(vehicle)
-        self._enter_and_leave()
+        if self._moves_left:
+            self._order = LaneOrder(self._table)
+        else:
+            self._enter_and_leave()
         self._platoons.drop_broken_links(self._order)
         self._publish()
 
@@ -65,12 +73,20 @@ class PaperTraffic(Traffic):
     def behind(self, row: int) -> int | None:
         return self._order.behind(row)
 
+    def _decide(self, links: Sequence[Coupling]) -> None:
+        """Deciding in each of a fast planner's periods would shorten the drivers' delay, and so calm the traffic."""
+        self._platoons.step(self._order, links)
+        self._lane_changes.start_one(self.t, self._order)
+        self._following.brake_at_random()
+        self._following.choose_speeds(self._order)
+        self._moves_left = periods_per_decision(self.settings.planner.period)
+
     def _warm_up(self) -> None:
         """Car following alone, in the paper's steps, so that the start does not depend on the planner's period."""
         for _ in range(round(self.settings.flow.warm_up / self._table.period)):
             self._following.step(self._order)
             self._enter_and_leave()
-        self._table.step_by(self.settings.planner.period)
+        self._table.step_by(drivers_step(self.settings.planner.period))
 
     def _enter_and_leave(self) -> None:
         self._ramps.let_out()
@@ -122,7 +138,7 @@ class PaperTraffic(Traffic):
 
     def _publish(self) -> None:
         table = self._table
-        if self.settings.penetration:
+        if self.settings.penetration and not self._moves_left:
             self._hand_over()
             self.planned = table.id[table.is_planned].tolist()
         self.vehicles, self.is_planned = table.vehicles, table.is_planned

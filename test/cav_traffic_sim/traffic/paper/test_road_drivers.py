@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from paper_road import PaperRoad
 
+from cav_planner.model.vehicles import Vehicle
 from cav_traffic_sim.loading import load_settings
 from cav_traffic_sim.traffic.paper.traffic import PaperTraffic
 
@@ -37,11 +38,24 @@ def test_they_cut_in_close_and_brake_fully_but_never_overlap(state, period):
     assert 12 < min(cut_ins) < 18
 
 
+@pytest.mark.parametrize("profile", ["paper", "road"])
+@pytest.mark.parametrize("period", [0.1, 0.2])
+def test_a_faster_planner_meets_the_very_same_traffic(profile, period):
+    def after_a_minute(period):
+        values = {"profile": profile, "planner.period": period, "drivers.hard_brakings": 20}
+        traffic = PaperTraffic(load_settings(values={**values, "road.piece_lengths": [600] * 4}))
+        for step in range(1, round(60 / period) + 1):
+            traffic.step(round(step * period, 9), [Vehicle(1, 10 * step * period, 0, 10)], ())
+        return np.array(traffic.vehicles.columns())
+
+    assert after_a_minute(period) == pytest.approx(after_a_minute(0.4), abs=1e-4)
+
+
 def test_nobody_brakes_hard_in_steady_traffic_unless_set():
     def hardest(rate):
         quiet = {"flow.p_change": 0, "flow.p_on": 0, "state": "free", "drivers.hard_brakings": rate}
         traffic = PaperTraffic(load_settings(values={"profile": "road", **quiet}))
-        return min(traffic.step(0.4 * step, (), ()) or traffic.vehicles.a.min() for step in range(1, 30))
+        return min(traffic.step(0.1 * step, (), ()) or traffic.vehicles.a.min() for step in range(1, 117))
 
     assert hardest(0) > -3
     assert hardest(20) == pytest.approx(-8)
