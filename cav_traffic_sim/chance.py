@@ -21,6 +21,8 @@ class Decision(IntEnum):
     TIME_GAP = 8
     HARD_BRAKING = 9
     SENSORS = 10
+    WANDER = 11
+    CHANGE_DURATION = 12
 
 
 def stream(seed: int, decision: Decision, *case: int) -> np.random.Generator:

@@ -91,6 +91,7 @@ class DriverSettings:
     time_gap_spread: float = setting(0.0, "", "Share of the time gap by which each driver's own may differ", 0, 0.5)
     cut_in_gap: float = setting(0.0, "m", "Gap left to the new follower; 0 for flow.change_gap", 0, 500)
     hard_brakings: float = setting(0.0, "1/h", "How often each driver brakes fully for no reason", 0, 3600)
+    wander: float = setting(0.0, "m", "How far drivers stray from their lane's centre; also varies lane changes", 0, 1)
 
     @property
     def idm(self) -> Idm:

@@ -71,6 +71,7 @@ drivers:
   time_gap_spread: 0.25  # so from 1.2 to 2 s
   cut_in_gap: 15  # m
   hard_brakings: 1  # an hour, each
+  wander: 0.35  # m; they also change lane at anything from 0.3 to 2 m/s sideways
 flow:
   capacity_headway: 2.2  # s: the time gap, and 10 m of car and standstill gap at 17 m/s
   change_gap: 25  # m, to the leaders

@@ -11,6 +11,7 @@ from cav_traffic_sim.traffic.paper.lane_changes import LaneChanges
 from cav_traffic_sim.traffic.paper.lane_order import LaneOrder
 from cav_traffic_sim.traffic.paper.platoons import Platoons
 from cav_traffic_sim.traffic.paper.ramps import Ramps
+from cav_traffic_sim.traffic.paper.steering import Steering
 from cav_traffic_sim.traffic.paper.table import VehicleTable
 
 PERIOD = 0.4
@@ -24,8 +25,9 @@ class PaperRoad:
         highway = Highway.of(settings)
         self.table = table = VehicleTable(settings.flow.reaction_time)
         self.platoons = Platoons(settings, highway.road, table)
-        self.ramps = Ramps(settings, highway, table, self.platoons)
-        self.lane_changes = LaneChanges(settings, highway.road, table)
+        self.steering = Steering(settings, highway.road, table)
+        self.ramps = Ramps(settings, highway, table, self.platoons, self.steering)
+        self.lane_changes = LaneChanges(settings, highway.road, table, self.steering)
         self.following = Following(settings, highway, table)
         for number, (x, v, *lane) in zip(count(1), cars):
             self.ramps.add(Vehicle(number, x, LANE * sum(lane), v, platoon_enabled=enabled))

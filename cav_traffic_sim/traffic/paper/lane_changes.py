@@ -10,12 +10,16 @@ from cav_traffic_sim.chance import PAPER_STEP, Decision, drivers_step, per_perio
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.paper.following import can_follow, can_stop
 from cav_traffic_sim.traffic.paper.lane_order import FAR, LANE_SPAN, LaneOrder
+from cav_traffic_sim.traffic.paper.steering import Steering
 from cav_traffic_sim.traffic.paper.table import NOBODY, VehicleTable
+
+_UNTIL_PLAIN = 0.25
+"""The share of a lane change that passes before it shows: by then it has covered half a metre, more than any wander."""
 
 
 class LaneChanges:
-    def __init__(self, settings: TripSettings, road: Road, table: VehicleTable) -> None:
-        self._settings, self._road, self._table = settings, road, table
+    def __init__(self, settings: TripSettings, road: Road, table: VehicleTable, steering: Steering) -> None:
+        self._settings, self._road, self._table, self._steering = settings, road, table, steering
         self._random = stream(settings.seed, Decision.LANE_CHANGE)
         self._chance = per_period(settings.flow.p_change, drivers_step(settings.planner.period))
         self._cut_in_gap = settings.drivers.cut_in_gap
@@ -45,15 +49,17 @@ class LaneChanges:
                 table.lane[row] = target
                 table.limit[row] = self._road.speed_limit(0.0, target)
                 table.changed_at[row] = self._last_start = t
+                table.change_duration[row] = table.next_change_duration[row]
+                self._steering.choose_next_change(row)
                 return
 
     def move_across(self, t: float) -> None:
         """Half a cosine wave from one lane's centre to the other's."""
-        table, width, duration = self._table, self._road.lane_width, self._settings.flow.change_duration
+        table, width = self._table, self._road.lane_width
         rows = (table.lane != table.other_lane).nonzero()[0]
         if not len(rows):
             return
-        lane = table.lane[rows]
+        lane, duration = table.lane[rows], table.change_duration[rows]
         half_way = (table.other_lane[rows] - lane) * (width / 2)
         phase = (t - table.changed_at[rows]) * (math.pi / duration)
         table.y[rows] = lane * width + half_way * (1 + np.cos(phase))
@@ -72,7 +78,8 @@ class LaneChanges:
     def _rested(self, t: float, row: int, order: LaneOrder) -> bool:
         """Neither the vehicle nor its leader or follower has just changed lane."""
         flow, changed_at = self._settings.flow, self._table.changed_at
-        if t - changed_at.item(row) < max(flow.change_interval, flow.change_duration):
+        is_changing = self._table.lane.item(row) != self._table.other_lane.item(row)
+        if is_changing or t - changed_at.item(row) < max(flow.change_interval, flow.change_duration):
             return False
         neighbours = (order.ahead_of(row), order.behind(row))
         return all(other is None or t - changed_at.item(other) >= flow.change_interval for other in neighbours)
@@ -84,7 +91,11 @@ class LaneChanges:
         gap_behind = front - table.length.item(row) - order.front.item(ahead - 1)
         if gap_behind < FAR and table.follows.item(order.row.item(ahead - 1)) != NOBODY:
             return False
-        pairs = ((order.rear.item(ahead) - front, v, order.v.item(ahead)), (gap_behind, order.v.item(ahead - 1), v))
+        # A slow change shows later than the usual one, and a faster follower comes nearer meanwhile.
+        unnoticed = max(table.next_change_duration.item(row) - settings.flow.change_duration, 0.0) * _UNTIL_PLAIN
+        follower_speed = order.v.item(ahead - 1)
+        gap_behind -= max(follower_speed - v, 0.0) * unnoticed
+        pairs = ((order.rear.item(ahead) - front, v, order.v.item(ahead)), (gap_behind, follower_speed, v))
         return all(
             can_follow(settings, *pair) > 0 and (not self._cut_in_gap or can_stop(settings, *pair)) for pair in pairs
         )

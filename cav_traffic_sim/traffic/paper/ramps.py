@@ -14,6 +14,7 @@ from cav_traffic_sim.traffic.highway import Highway
 from cav_traffic_sim.traffic.paper.following import can_follow
 from cav_traffic_sim.traffic.paper.lane_order import FAR, LANE_SPAN, LaneOrder
 from cav_traffic_sim.traffic.paper.platoons import Platoons
+from cav_traffic_sim.traffic.paper.steering import Steering
 from cav_traffic_sim.traffic.paper.table import NOBODY, VehicleTable
 
 _INFLOW_GAP = 0.8
@@ -21,7 +22,10 @@ _INFLOW_GAP = 0.8
 
 
 class Ramps:
-    def __init__(self, settings: TripSettings, highway: Highway, table: VehicleTable, platoons: Platoons) -> None:
+    def __init__(
+        self, settings: TripSettings, highway: Highway, table: VehicleTable, platoons: Platoons, steering: Steering
+    ) -> None:
+        self._steering = steering
         self._settings, self._highway, self._table, self._platoons = settings, highway, table, platoons
         self._entry = stream(settings.seed, Decision.ENTRY)
         self._exit = stream(settings.seed, Decision.EXIT)
@@ -60,6 +64,7 @@ class Ramps:
         drivers = self._settings.drivers
         own = drivers.time_gap * (1 + drivers.time_gap_spread * self._time_gaps.uniform(-1.0, 1.0))
         table.time_gap[row] = table.target_time_gap[row] = table.own_time_gap[row] = own
+        table.change_duration[row] = table.next_change_duration[row] = self._settings.flow.change_duration
         table.platoon_enabled[row] = vehicle.platoon_enabled
         return row
 
@@ -130,5 +135,7 @@ class Ramps:
         size = settings.drivers
         row = self.add(Vehicle(next(self._ids), x, road.centre(lane), v, length=size.length, width=size.width))
         table.platoon_enabled[row], table.has_planner[row] = enabled, has_planner
+        if not has_planner:  # which would take over with a jump to the lane's centre
+            self._steering.give_habits(row)
         table.next_boundary[row] = road.piece_at(x).end if enabled else math.inf
         table.next_exit[row] = self._exits[bisect_right(self._exits, x)]

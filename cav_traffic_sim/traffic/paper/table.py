@@ -9,7 +9,7 @@ from cav_planner.model.vehicles import Vehicles
 from cav_traffic_sim.chance import PAPER_STEP
 
 NOBODY = 0
-_QUANTITIES = 17
+_QUANTITIES = 22
 
 
 class VehicleTable:
@@ -47,6 +47,13 @@ class VehicleTable:
     next_exit: Floats
     changed_at: Floats
     """When its last lane change began."""
+    change_duration: Floats
+    """Of its last lane change."""
+    next_change_duration: Floats
+    wander: Floats
+    """The amplitude of its sine wave about the lane's centre."""
+    wander_rate: Floats
+    wander_phase: Floats
     intended: Floats
     """The accelerations that the driver has chosen but not yet applied: an array for each step, oldest first."""
 
@@ -120,6 +127,7 @@ class VehicleTable:
             self.x, self.y, self.v, self.a, self.vy, self.length, self.width, self.limit,
             self.time_gap, self.target_time_gap, self.split_x, self.next_boundary, self.next_exit, self.changed_at,
             self.own_time_gap, self.braking_to, self.next_v,
+            self.change_duration, self.next_change_duration, self.wander, self.wander_rate, self.wander_phase,
         ) = self._floats[:_QUANTITIES, :size]  # fmt: skip
         self.intended = self._floats[_QUANTITIES:, :size]
         self.platoon_enabled, self.has_planner, self.is_planned = self._flags[:, :size]

@@ -15,6 +15,7 @@ from cav_traffic_sim.traffic.paper.lane_changes import LaneChanges
 from cav_traffic_sim.traffic.paper.lane_order import LaneOrder
 from cav_traffic_sim.traffic.paper.platoons import Platoons
 from cav_traffic_sim.traffic.paper.ramps import Ramps
+from cav_traffic_sim.traffic.paper.steering import Steering
 from cav_traffic_sim.traffic.paper.table import VehicleTable
 
 _OFF_CENTRE = 0.1
@@ -28,8 +29,9 @@ class PaperTraffic(Traffic):
         self.road = highway.road
         self._table = table = VehicleTable(settings.flow.reaction_time)
         self._platoons = Platoons(settings, self.road, table)
-        self._ramps = Ramps(settings, highway, table, self._platoons)
-        self._lane_changes = LaneChanges(settings, self.road, table)
+        self._steering = Steering(settings, self.road, table)
+        self._ramps = Ramps(settings, highway, table, self._platoons, self._steering)
+        self._lane_changes = LaneChanges(settings, self.road, table, self._steering)
         self._following = Following(settings, highway, table)
         self._overlapping: set[tuple[int, int]] = set()
         self._moves_left = 0
@@ -38,6 +40,7 @@ class PaperTraffic(Traffic):
         self._order = LaneOrder(table)
         self._warm_up()
         self._seat_fleet()
+        self._steering.wander(0.0, 0.0)
         self._publish()
 
     def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Coupling]) -> None:
@@ -56,6 +59,7 @@ class PaperTraffic(Traffic):
             self._order = LaneOrder(self._table)
         else:
             self._enter_and_leave()
+        self._steering.wander(t, self.settings.planner.period)
         self._platoons.drop_broken_links(self._order)
         self._publish()
 

@@ -26,13 +26,13 @@ def test_they_cut_in_close_and_brake_fully_but_never_overlap(state, period):
     values = {"state": state, "planner.period": period, "road.piece_lengths": [600] * 4, "drivers.hard_brakings": 20}
     traffic = PaperTraffic(load_settings(values={"profile": "road", **values}))
     hardest, cut_ins = 0.0, []
-    for step in range(1, round(200 / period)):
-        before = dict(zip(traffic.vehicles.id.tolist(), traffic.vehicles.vy.tolist(), strict=True))
+    seconds = 600 if state == "congested" else 200  # few find a gap in a jam
+    for step in range(1, round(seconds / period)):
         traffic.step(step * period, (), ())
         now = traffic.vehicles
         hardest = min(hardest, now.a.min())
-        for row in now.vy.nonzero()[0]:
-            if not before[now.id[row]] and (follower := traffic.behind(row)) is not None:
+        for row in np.isclose(traffic._table.changed_at, (step - 1) * period).nonzero()[0]:
+            if (follower := traffic.behind(row)) is not None:
                 cut_ins.append(now.x[row] - now.length[row] - now.x[follower])
     assert (traffic.overlaps, hardest) == (0, pytest.approx(-8))
     assert 12 < min(cut_ins) < 18
@@ -46,9 +46,12 @@ def test_a_faster_planner_meets_the_very_same_traffic(profile, period):
         traffic = PaperTraffic(load_settings(values={**values, "road.piece_lengths": [600] * 4}))
         for step in range(1, round(60 / period) + 1):
             traffic.step(round(step * period, 9), [Vehicle(1, 10 * step * period, 0, 10)], ())
-        return np.array(traffic.vehicles.columns())
+        return traffic.vehicles
 
-    assert after_a_minute(period) == pytest.approx(after_a_minute(0.4), abs=1e-4)
+    fast, usual = after_a_minute(period), after_a_minute(0.4)
+    assert (fast.id.tolist(), fast.platoon.tolist()) == (usual.id.tolist(), usual.platoon.tolist())
+    assert np.array([fast.x, fast.v, fast.a]) == pytest.approx(np.array([usual.x, usual.v, usual.a]), abs=1e-4)
+    assert fast.y == pytest.approx(usual.y, abs=0.2)  # the wander is summed up in each period
 
 
 def test_nobody_brakes_hard_in_steady_traffic_unless_set():
