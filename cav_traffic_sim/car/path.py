@@ -20,19 +20,22 @@ class TimedPath:
 
     def __init__(self, times: Floats, places: Places, headings: Floats) -> None:
         """Raises ValueError."""
-        if not (len(times) and np.isfinite(times + places + headings).all() and (np.diff(times) > 0).all()):
+        steps = _steps(times)
+        if not (len(times) and np.isfinite(times + places + headings).all() and (steps > 0).all()):
             raise ValueError("a path needs finite poses with rising stamps")
-        headings, chords = np.unwrap(headings), np.diff(places)
+        if (abs(_steps(headings)) >= np.pi).any():  # seldom, and unwrapping is slow
+            headings = np.unwrap(headings)
+        chords = places[1:] - places[:-1]
         forward = (chords * np.exp(-1j * headings[1:])).real > 0
-        distances = np.append(0.0, (abs(chords) * forward).cumsum())
-        speed_times = np.append((times[1:] + times[:-1]) / 2, times[-1])
-        speeds = np.append(np.diff(distances) / np.diff(times), 0.0)
-        accelerations = np.append(np.diff(speeds) / np.diff(speed_times), 0.0)
+        distances = np.concatenate(([0.0], (abs(chords) * forward).cumsum()))
+        speed_times = _middles(times)
+        speeds = np.concatenate((_steps(distances) / steps, [0.0]))
+        accelerations = np.concatenate((_steps(speeds) / _steps(speed_times), [0.0]))
         # A chord gives the speed at its middle, so the speed at the first pose is extrapolated.
         first = max(speeds[0] - accelerations[0] * (speed_times[0] - times[0]), 0.0)
         self._distance = _Line(times, distances)
-        self._speed = _Line(np.append(times[0], speed_times), np.append(first, speeds))
-        self._acceleration = _Line(np.append((speed_times[1:] + speed_times[:-1]) / 2, times[-1]), accelerations)
+        self._speed = _Line(np.concatenate((times[:1], speed_times)), np.concatenate(([first], speeds)))
+        self._acceleration = _Line(_middles(speed_times), accelerations)
         self._heading, self._place = _Line(distances, headings), _Line(distances, places)
         self._places, self._distances = places, distances.tolist()
 
@@ -56,6 +59,16 @@ class TimedPath:
             local = (place - self._place.at(distance)) * cmath.rect(1.0, -self.heading(distance))
             distance += local.real
         return distance, local.imag
+
+
+def _steps(values: Floats) -> Floats:
+    """As `np.diff`, which on so short an array takes several times as long."""
+    return values[1:] - values[:-1]
+
+
+def _middles(times: Floats) -> Floats:
+    """Between each two, and then the last."""
+    return np.concatenate(((times[1:] + times[:-1]) / 2, times[-1:]))
 
 
 class _Line:

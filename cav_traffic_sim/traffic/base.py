@@ -115,8 +115,10 @@ class Traffic(ABC):
         return np.minimum(np.maximum(lanes, 0), self.road.lanes - 1)
 
     def at(self, t: float) -> Vehicles:
-        """Everyone who is there now, at a moment of the last step."""
+        """Everyone who is there now, at a moment of the last step. The next step may write over it."""
         now, ago = self.vehicles, self.t - t
+        if not ago:
+            return now
         v = np.maximum(now.v - ago * now.a, np.minimum(now.v, 0.0))
         return replace(now, x=now.x - ago * (now.v + v) / 2, y=now.y - ago * now.vy, v=v)
 
