@@ -8,7 +8,7 @@ import numpy as np
 from cav_planner.model.arrays import Floats, Mask
 from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_traffic_sim.outcome.totals import Collision
+from cav_traffic_sim.outcome.totals import TRACE_RATE, Collision
 from cav_traffic_sim.traffic.base import Sweep, Traffic
 
 _BEHIND = 150.0
@@ -108,6 +108,13 @@ class Judge:
             self._contacts[vehicle.id] = contacts
         return collisions
 
+    def _gain_in_a_row(self, lead: Floats, state: State, other: int) -> float:
+        """Metres that the other gains from one row to the next. A short period has only one row to tell it from."""
+        if len(lead) > 1:
+            return float(lead[1] - lead[0])
+        row = self._traffic.row_of(other)
+        return 0.0 if row is None else (self._traffic.vehicles.v.item(row) - state.v) / TRACE_RATE
+
     def _collision(
         self, t: float, vehicle: Vehicle, path: Sequence[State], others: Sweep, moment: int, column: int
     ) -> Collision:
@@ -116,7 +123,7 @@ class Judge:
         aside = others.y.item(moment, column) - state.y
         swerved = abs(aside) > _IN_LINE and state.vy * math.copysign(1.0, aside) >= _SWERVING
         # A row earlier too, since a fast vehicle can get past the front of a short one between two rows.
-        earlier = lead[moment - 1] if moment else 2 * lead[0] - lead[min(1, len(lead) - 1)]
+        earlier = lead[moment - 1] if moment else lead[0] - self._gain_in_a_row(lead, state, others.id.item(column))
         from_behind = bool(np.fmax(lead[moment], earlier) < 0) and not swerved
         from_the_side = abs(aside) > _IN_LINE and -vehicle.length < earlier < others.length[column]
         has_cut_in = t - self._lanes[vehicle.id][1] < _SETTLING

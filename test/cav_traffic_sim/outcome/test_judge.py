@@ -49,6 +49,13 @@ def test_a_blow_from_behind_is_told_apart_and_makes_no_leader():
     assert {row.gap for row in rows} == {None}
 
 
+@pytest.mark.parametrize("period", [0.1, 0.4])
+@pytest.mark.parametrize(("gap", "t"), [(18.5, 0.5), (22.5, 0.6)])
+def test_whoever_gets_past_a_front_between_two_rows_was_not_struck_from_behind(period, gap, t):
+    _, simulation = rows_with(cruise, scene(40, car(gap, 0, length=1), duration=2), planner__period=period)
+    assert [(one.t, one.from_behind, one.caused) for one in simulation.collisions] == [(t, False, True)]
+
+
 @pytest.mark.parametrize(("width", "count"), [(5.1, 0), (5.3, 1)])
 def test_width_decides_whether_a_neighbour_touches(width, count):
     assert len(contacts(car(20, 15, lane=1, width=width))) == count
