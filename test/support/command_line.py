@@ -65,5 +65,11 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+def rows_so_far(path):
+    """The whole rows of a file that a running process may not have made yet, or may be in the middle of writing."""
+    text = path.read_text() if path.exists() else ""
+    return list(csv.DictReader(text.split("\n")[:-1]))
+
+
 def summary_in(folder):
     return json.loads((folder / "summary.json").read_text())

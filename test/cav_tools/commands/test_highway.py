@@ -9,7 +9,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from command_line import cav_planner, refusal, rows_of, started, succeeds, summary_in, wait_for
+from command_line import cav_planner, refusal, rows_of, rows_so_far, started, succeeds, summary_in, wait_for
 
 FLEET = {
     "fleet": 4,
@@ -37,7 +37,7 @@ def end_of(run):
 
 
 def has_driven(folder):
-    return (folder / "trace.csv").exists() and len(rows_of(folder / "trace.csv")) > 50
+    return len(rows_so_far(folder / "trace.csv")) > 50
 
 
 def planners_of(run):
@@ -93,7 +93,7 @@ def test_when_a_node_is_killed_its_vehicle_stops_and_the_others_carry_on(tmp_pat
     with highway("--traffic", leader, "--fleet", 4, "--out", out) as run:
         wait_for(lambda: has_driven(out), run)
         planners_of(run)[2].kill()
-        wait_for(lambda: any(row["v"] == "0.0000" for row in rows_of(out / "trace_3.csv")), run)
+        wait_for(lambda: any(row["v"] == "0.0000" for row in rows_so_far(out / "trace_3.csv")), run)
         run.terminate()
         assert "The planner of vehicle 3 does not answer" in end_of(run)
     assert summary_in(out)["collisions"] == 0

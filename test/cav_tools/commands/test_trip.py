@@ -7,6 +7,7 @@ import struct
 import subprocess
 import sys
 import termios
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -145,15 +146,27 @@ def test_a_stopped_trip_keeps_its_results(stop):
     assert Path("out/report.html").exists()
 
 
+def read_to_the_end(screen):
+    """One read may get only a part, and a terminal that nobody reads blocks its writer."""
+    shown = b""
+    with (
+        os.fdopen(screen, "rb", buffering=0) as file,
+        suppress(OSError),
+    ):  # Linux's sign of the end
+        while part := file.read(4096):
+            shown += part
+    return shown
+
+
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not():
     trip = ("trip", "--traffic", "steady.csv")
     screen, terminal = pty.openpty()
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     command, every_cycle = [sys.executable, "-m", "cav_tools", *trip], {**os.environ, "TQDM_MININTERVAL": "0"}
-    subprocess.run(command, stderr=terminal, env=every_cycle, check=True)
-    shown = [int(percent) for percent in re.findall(rb"(\d+)%\|", os.read(screen, 100_000))]
-    os.close(screen)
-    os.close(terminal)
+    with subprocess.Popen(command, stderr=terminal, env=every_cycle) as process:
+        os.close(terminal)
+        shown = [int(percent) for percent in re.findall(rb"(\d+)%\|", read_to_the_end(screen))]
+    assert process.returncode == 0
     assert shown == sorted(shown)
     assert shown[0] == 0 < 50 < shown[-1]
     ran = succeeds(*trip)
