@@ -31,7 +31,8 @@ def trace(folder, grades, title="grade", **values):
 def test_the_radio_and_the_tracker_tell_of_the_exit_and_the_hill(profile):
     settings = trip_settings(profile=profile, **SHORT, **{"road.destination_lanes": [1], "road.grades": [0, -0.03]})
     with Simulation(settings) as simulation:
-        simulation.step([cruise(simulation.scenes[0])])
+        while simulation.t < 0.4:  # a tracker's second list takes more than one short period to arrive
+            simulation.step([cruise(simulation.scenes[0])])
         road = simulation.scenes[0].feeds[0].road
     assert (road.destination, road.destination_lanes) == (200, (1,))
     assert [road.piece_at(x).grade for x in (50, 150, 250)] == [0, -0.03, 0]
