@@ -21,10 +21,22 @@ class Decision(IntEnum):
     TIME_GAP = 8
     HARD_BRAKING = 9
     SENSORS = 10
+    WANDER = 11
+    CHANGE_DURATION = 12
 
 
 def stream(seed: int, decision: Decision, *case: int) -> np.random.Generator:
     return np.random.default_rng([seed, decision, *case])
+
+
+def periods_per_decision(period: float) -> int:
+    """The drivers decide at the paper's pace however fast the planner runs, or as near to it as whole periods allow."""
+    return max(math.floor(round(PAPER_STEP / period, 6)), 1)
+
+
+def drivers_step(period: float) -> float:
+    """Seconds from one of their decisions to the next."""
+    return period * periods_per_decision(period)
 
 
 def per_period(chance: float, period: float) -> float:
@@ -35,3 +47,8 @@ def per_period(chance: float, period: float) -> float:
 def chance_within(rate: float, seconds: float) -> float:
     """Of an event that comes `rate` times a second."""
     return -math.expm1(-rate * seconds)
+
+
+def happens(random: np.random.Generator, rate: float, seconds: float) -> bool:
+    """Whether such an event comes in that time."""
+    return rate > 0 and random.random() < chance_within(rate, seconds)

@@ -66,7 +66,7 @@ class FlowSettings:
     change_duration: float = setting(3.6, "s", "Length of a lane change (t_lcp)", 1, 10)
     change_interval: float = setting(5.0, "s", "Least time between two neighbours' lane changes (t_lc)", 0, 600)
     change_gap: float = setting(50.0, "m", "Gaps that a lane change needs (d_cg)", 5, 500)
-    reaction_time: float = setting(0.4, "s", "A driver's delay (tau_s), rounded to whole periods", 0, 2)
+    reaction_time: float = setting(0.4, "s", "A driver's delay (tau_s), rounded to whole steps of 0.4 s", 0, 2)
     time_gap_rate: float = setting(0.1, "s/s", "How fast the time gap moves in a merge or split", 0.01, 1)
     split_pieces: tuple[int, ...] = setting((2, 10, 50), "", "Pieces after which a platoon may split (P_sch)", 1, 1000)
     split_means: tuple[float, ...] = setting((-1.0, 2.0), "", "Mean of the draw among those, by lane", -1000, 1000)
@@ -91,6 +91,7 @@ class DriverSettings:
     time_gap_spread: float = setting(0.0, "", "Share of the time gap by which each driver's own may differ", 0, 0.5)
     cut_in_gap: float = setting(0.0, "m", "Gap left to the new follower; 0 for flow.change_gap", 0, 500)
     hard_brakings: float = setting(0.0, "1/h", "How often each driver brakes fully for no reason", 0, 3600)
+    wander: float = setting(0.0, "m", "How far drivers stray from their lane's centre; also varies lane changes", 0, 1)
 
     @property
     def idm(self) -> Idm:
@@ -161,6 +162,11 @@ class SensorSettings:
     settling_time: float = setting(0.5, "s", "How long such a track takes to find the true speed", 0.01, 10)
     echo: float = setting(0.0, "", "Chance that a list holds the vehicle itself", 0, 1)
     connected: bool = setting(False, "", "Whether tracks of vehicles that can platoon carry what their radio says")
+    occlusion: bool = setting(False, "", "Whether a vehicle that is wholly hidden behind others is left out")
+    bearing_noise: float = setting(0.0, "rad", "Standard deviation of a slowly varying error of all bearings", 0, 0.2)
+    box_faults: float = setting(0.0, "1/s", "How often each track's box shrinks or splits, for up to 4 s", 0, 50)
+    false_speeds: float = setting(0.0, "1/s", "How often each track's speed is 1 to 4 m/s off, for up to 3 s", 0, 50)
+    long_ghosts: float = setting(0.0, "1/s", "How often a track of nothing appears and lasts for up to 1 s", 0, 50)
 
     @property
     def are_in_use(self) -> bool:

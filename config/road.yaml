@@ -60,6 +60,11 @@ sensors:
   repeated_ids: 0.01
   wrong_births: 0.2
   echo: 0.01
+  occlusion: true
+  bearing_noise: 0.005  # rad, so 0.6 m to the side at the edge of the range
+  box_faults: 0.01  # each track, every 100 s, for 1 to 4 s
+  false_speeds: 0.005  # each track, every 200 s, for up to 3 s
+  long_ghosts: 0.005  # one in 200 s, for up to 1 s
 odometry:
   position_noise: 0.03  # m
   speed_noise: 0.03  # m/s
@@ -70,6 +75,7 @@ drivers:
   time_gap_spread: 0.25  # so from 1.2 to 2 s
   cut_in_gap: 15  # m
   hard_brakings: 1  # an hour, each
+  wander: 0.35  # m; they also change lane at anything from 0.3 to 2 m/s sideways
 flow:
   capacity_headway: 2.2  # s: the time gap, and 10 m of car and standstill gap at 17 m/s
   change_gap: 25  # m, to the leaders
