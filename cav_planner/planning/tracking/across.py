@@ -1,61 +1,64 @@
 """A track's motion across the road: whether it is coming over, and which lane it is in."""
 
-from math import erf, exp, pi
+from math import erfc, exp, pi
 
 from cav_planner.planning.tracking.kalman import Kalman
 
-Y, VY = 0, 1
-SWAY_DENSITY = 0.15  # (m/s²)²·s: the start of a lane change
+Y, VY, ASKEW = 0, 1, 2
+SWAY_DENSITY = 0.06  # (m/s²)²·s: a slow lane change. A quick one is caught as a surprise
 SLIP_DENSITY = 0.01  # m²/s by which a box wanders on its vehicle
-LASTING = 2.0  # times the filter's variances that its errors have, since a report's error lasts for several lists
+ASKEW_LASTS = 10.0  # s in which a bearing's error changes
 WANDER_SHARE = 0.5  # standard deviation of a driver's place in the lane, over the most that drivers wander
 WANDER_RATE = 0.7  # rad/s at which they do so
-FASTEST = 2.0  # m/s of a lane change
-CHANGING = 0.05  # share of the time that a vehicle moves across
-LINE_SETTLES = 4.0  # s over which a driver's own line is learnt
+SPEED_RANGE = 1.9  # ln(2 / 0.3): lane changes are made at 0.3 to 2 m/s, and the slow ones last longer
+CHANGING = 0.1  # chance of moving across before any evidence; above the true one, since a miss costs more than an alarm
+LINE_SETTLES = 10.0  # s over which a driver's own line is learnt
 
 
 class Across:
     """Two models are weighed against the filter's estimate and its covariance.
 
     A driver who keeps the lane stays near a line of their own, and moves slowly. One who moves across may be anywhere.
+    A reported y is the true one, plus noise, plus an error that lasts and has the standard deviation `askew`.
     """
 
-    def __init__(self, y: float, vy: float, noise: tuple[float, float], line: float) -> None:
+    def __init__(self, y: float, vy: float, noise: tuple[float, float], askew: float, line: float) -> None:
         """`noise` holds the standard deviations of y and vy."""
-        self._filter = Kalman(2, 2)
+        self._filter = Kalman(2)
         self._filter.start(Y, y, noise[0] ** 2)
         self._filter.start(VY, vy, noise[1] ** 2)
-        self._line = line
+        self._filter.doubt_split(Y, askew, 1.0)
+        self._line, self._is_askew = line, askew != 0
         self.y, self.vy, self.doubt = y, 0.0, 0.0
-        """As believed. The doubt is the standard deviation of y that no number of reports removes."""
+        """As believed. The doubt is the standard deviation of y, where its error lasts."""
 
-    def update(self, elapsed: float, y: float, vy: float, noise: tuple[float, float], agility: float) -> None:
+    def update(
+        self, elapsed: float, y: float, vy: float, noise: tuple[float, float], askew: float, agility: float
+    ) -> None:
         """`agility` is 1 for what can move across freely, and falls to 0 for a vehicle that stands."""
-        self._filter.advance(elapsed, SWAY_DENSITY * agility)
-        self._filter.doubt(Y, SLIP_DENSITY * agility * elapsed)
-        self._filter.follow(Y, y, noise[0] ** 2)
-        self._filter.follow(VY, vy, noise[1] ** 2)
+        kalman, self._is_askew = self._filter, askew != 0
+        kalman.advance(elapsed, SWAY_DENSITY * agility)
+        kalman.doubt(Y, SLIP_DENSITY * agility * elapsed)
+        kalman.doubt(ASKEW, (1 - kalman.covariance[ASKEW][ASKEW]) * min(elapsed / ASKEW_LASTS, 1.0))
+        kalman.follow(Y, askew, y, noise[0] ** 2)
+        kalman.follow(VY, 0, vy, noise[1] ** 2)
 
-    def judge(self, elapsed: float, wander: float, askew: float, lane_width: float, off_lane: float) -> None:
-        """Updates what is believed.
-
-        `askew` is the standard deviation that the bearing's error adds to y, and `off_lane` the share of such objects
-        that are on no lane's centre.
-        """
+    def judge(self, elapsed: float, wander: float, lane_width: float, off_lane: float) -> None:
+        """Updates what is believed. `off_lane` is the share of such objects that are on no lane's centre."""
         y, vy = self._filter.state[Y], self._filter.state[VY]
-        off_line = (y - self._line + lane_width / 2) % lane_width - lane_width / 2
-        y_variance = LASTING * self._filter.spread(Y, 0, 0.0) + askew**2
-        vy_variance = LASTING * self._filter.spread(VY, 0, 0.0)
-        sway = WANDER_SHARE * wander
-        keeping = _normal(off_line, sway**2 + y_variance) * _normal(vy, (WANDER_RATE * sway) ** 2 + vy_variance)
-        is_brisk = _below(abs(vy) - WANDER_RATE * wander, vy_variance)
-        crossing = CHANGING * is_brisk / (2 * FASTEST * lane_width)
-        chance = crossing / (crossing + (1 - CHANGING) * keeping) if crossing else 0.0
+        y_variance, vy_variance = self._filter.spread(Y, 0, 0.0), self._filter.spread(VY, 0, 0.0)
+        off_line = from_nearest(y - self._line, lane_width)
+        sway, slowest = WANDER_SHARE * wander, WANDER_RATE * wander
+        speed = max(abs(vy), slowest)
+        is_near = _within(off_line, wander, y_variance) / (2 * wander) if wander else 0.0
+        keeping = (1 - CHANGING) * is_near * _normal(vy, (WANDER_RATE * sway) ** 2 + vy_variance)
+        is_brisk = 1 - _within(vy, slowest, vy_variance)
+        crossing = CHANGING * is_brisk / (2 * SPEED_RANGE * speed * lane_width) if speed**2 > vy_variance / 4 else 0.0
+        chance = crossing / (crossing + keeping) if crossing else 0.0
         self._line += (1 - is_brisk) * min(elapsed / LINE_SETTLES, 1.0) * off_line
-        self.y, self.vy, self.doubt = y, max(2 * chance - 1, 0.0) * vy, askew
-        if askew:
-            self._place(askew**2, sway**2, max(chance, off_lane), lane_width)
+        self.y, self.vy = y, max(2 * chance - 1, 0.0) * (speed if vy > 0 else -speed)
+        if self._is_askew:
+            self._place(y_variance, sway**2, max(chance, off_lane), lane_width)
 
     def _place(self, variance: float, in_lane: float, off_lane: float, lane_width: float) -> None:
         """Far off, a vehicle is more likely on one of the two nearest lanes' centres than where it is reported."""
@@ -72,10 +75,16 @@ class Across:
         self.doubt = max(square / total - (mean / total) ** 2, 0.0) ** 0.5
 
 
+def from_nearest(y: float, lane_width: float) -> float:
+    """Metres left of the nearest lane's centre."""
+    return (y + lane_width / 2) % lane_width - lane_width / 2
+
+
 def _normal(value: float, variance: float) -> float:
     return exp(-value * value / (2 * variance)) / (2 * pi * variance) ** 0.5
 
 
-def _below(value: float, variance: float) -> float:
-    """The chance that a normal noise is less than the value."""
-    return (1 + erf(value / (2 * variance) ** 0.5)) / 2
+def _within(value: float, bound: float, variance: float) -> float:
+    """The chance that a value, give or take a normal noise, is inside ± a bound."""
+    scale = (2 * variance) ** 0.5
+    return (erfc((abs(value) - bound) / scale) - erfc((abs(value) + bound) / scale)) / 2

@@ -26,7 +26,7 @@ class Along:
     def __init__(self, front: float, length: float, v: float, a: float, noise: tuple[float, float, float]) -> None:
         """`noise` holds the standard deviations of x, v and a."""
         self.length, self.moves = length, abs(v) > STANDS_WITHIN * noise[1]
-        self._filter = Kalman(3, 4)
+        self._filter = Kalman(3)
         self._filter.start(X, front, noise[0] ** 2)
         self._filter.start(V, v, noise[1] ** 2)
         self._filter.start(A, a, noise[2] ** 2)
@@ -63,13 +63,13 @@ class Along:
 
         face = self._face(elapsed, front, length)
         if v_variance:
-            kalman.doubt_split(V, FALSE_SPEED, kalman.surprise(X, 0, face, x_variance) / SETTLES**2)
-        kalman.follow(X, face, x_variance)
-        kalman.follow(A, a, noise[2] ** 2)
-        sudden = kalman.surprise(V, FALSE_SPEED, v, v_variance)
+            kalman.doubt_split(V, 1, kalman.surprise(X, 0, face, x_variance) / SETTLES**2)
+        kalman.follow(X, 0, face, x_variance)
+        kalman.follow(A, 0, a, noise[2] ** 2)
+        sudden = kalman.surprise(V, 1, v, v_variance)
         is_false = v_variance > 0 and self._age > SETTLES and sudden > (HARDEST * elapsed + noise[1]) ** 2
         kalman.doubt(FALSE_SPEED if is_false else V, sudden)
-        kalman.weigh(V, FALSE_SPEED, v, v_variance)
+        kalman.weigh(V, 1, v, v_variance)
         # It takes more to have moved off, or a standing queue would seem to creep now and then.
         self.moves = abs(kalman.state[V]) > STANDS_WITHIN * noise[1] * (1 if self.moves else 2)
 

@@ -1,6 +1,6 @@
 cimport cython
 
-cdef double EXACT
+cdef double SURPRISE, EXACT
 
 cdef class Kalman:
     cdef int order, size
@@ -8,12 +8,12 @@ cdef class Kalman:
     cdef double covariance[4][4]
     cdef void start(self, int index, double value, double variance)
     cdef void advance(self, double t, double density)
-    cdef double miss(self, int index, int offset, double value)
-    cdef double spread(self, int index, int offset, double variance)
+    cdef double miss(self, int index, double lever, double value)
+    cdef double spread(self, int index, double lever, double variance)
     @cython.locals(shared="double[4]")
-    cdef void weigh(self, int index, int offset, double value, double variance)
+    cdef void weigh(self, int index, double lever, double value, double variance)
     cdef void doubt(self, int index, double variance)
-    cdef void doubt_split(self, int index, int offset, double variance)
-    cdef double surprise(self, int index, int offset, double value, double variance)
-    cdef void follow(self, int index, double value, double variance)
-    cdef double _with_measured(self, int row, int index, int offset)
+    cdef void doubt_split(self, int index, double lever, double variance)
+    cdef double surprise(self, int index, double lever, double value, double variance)
+    cdef void follow(self, int index, double lever, double value, double variance)
+    cdef double _with_measured(self, int row, int index, double lever)

@@ -1,14 +1,18 @@
 """A small Kalman filter that weighs in one measurement at a time."""
 
+SURPRISE = 4.0  # standard deviations beyond which the vehicle has changed, not the noise
 EXACT = 1e-9  # a variance that keeps the arithmetic finite where there is no noise
 
 
 class Kalman:
-    """Its first `order` states are a position and its derivatives. Any further one is an offset that stays as it is."""
+    """Its states are a position, that position's derivatives, and last a lasting error of the sensor.
 
-    def __init__(self, order: int, size: int) -> None:
-        """It has at most three derivatives and four states."""
-        self.order, self.size = order, size
+    A measurement is of one state, plus that error times a `lever`.
+    """
+
+    def __init__(self, order: int) -> None:
+        """`order` counts the position and its derivatives, and is at most three. It is also the error's index."""
+        self.order, self.size = order, order + 1
         self.state = [0.0] * 4
         self.covariance = [[0.0] * 4 for _ in range(4)]
 
@@ -31,20 +35,20 @@ class Kalman:
                 factorials = max(self.order - 1 - row, 1) * max(self.order - 1 - column, 1)
                 self.covariance[row][column] += density * t**power / (power * factorials)
 
-    def miss(self, index: int, offset: int, value: float) -> float:
-        """By how much a measurement differs from the estimate. It is of one state, plus another unless that is 0."""
-        return value - self.state[index] - (self.state[offset] if offset else 0.0)
+    def miss(self, index: int, lever: float, value: float) -> float:
+        """By how much a measurement differs from the estimate."""
+        return value - self.state[index] - lever * self.state[self.order]
 
-    def spread(self, index: int, offset: int, variance: float) -> float:
+    def spread(self, index: int, lever: float, variance: float) -> float:
         """The variance of that miss, for a measurement of this variance."""
-        own = self._with_measured(index, index, offset) + (self._with_measured(offset, index, offset) if offset else 0)
+        own = self._with_measured(index, index, lever) + lever * self._with_measured(self.order, index, lever)
         return max(own, 0.0) + variance + EXACT
 
-    def weigh(self, index: int, offset: int, value: float, variance: float) -> None:
-        miss, spread = self.miss(index, offset, value), self.spread(index, offset, variance)
+    def weigh(self, index: int, lever: float, value: float, variance: float) -> None:
+        miss, spread = self.miss(index, lever, value), self.spread(index, lever, variance)
         shared = [0.0, 0.0, 0.0, 0.0]
         for row in range(self.size):
-            shared[row] = self._with_measured(row, index, offset)
+            shared[row] = self._with_measured(row, index, lever)
         for row in range(self.size):
             self.state[row] += shared[row] / spread * miss
             for column in range(self.size):
@@ -53,22 +57,22 @@ class Kalman:
     def doubt(self, index: int, variance: float) -> None:
         self.covariance[index][index] += variance
 
-    def doubt_split(self, index: int, offset: int, variance: float) -> None:
-        """Doubts how the sum of two states is shared between them, but not the sum."""
-        self.doubt(index, variance)
-        self.doubt(offset, variance)
-        self.covariance[index][offset] -= variance
-        self.covariance[offset][index] -= variance
+    def doubt_split(self, index: int, lever: float, variance: float) -> None:
+        """Doubts how much of a measurement is the state and how much the error, but not their sum."""
+        self.doubt(index, lever * lever * variance)
+        self.doubt(self.order, variance)
+        self.covariance[index][self.order] -= lever * variance
+        self.covariance[self.order][index] -= lever * variance
 
-    def surprise(self, index: int, offset: int, value: float, variance: float) -> float:
-        """The squared miss, if it is beyond four standard deviations: then the vehicle has changed, not the noise."""
-        squared = self.miss(index, offset, value) ** 2
-        return squared if squared > 16 * self.spread(index, offset, variance) else 0.0
+    def surprise(self, index: int, lever: float, value: float, variance: float) -> float:
+        """The squared miss, if it is a surprise, and else zero."""
+        squared = self.miss(index, lever, value) ** 2
+        return squared if squared > SURPRISE**2 * self.spread(index, lever, variance) else 0.0
 
-    def follow(self, index: int, value: float, variance: float) -> None:
-        """Weighs in a measurement of one state, and believes a surprise at once."""
-        self.doubt(index, self.surprise(index, 0, value, variance))
-        self.weigh(index, 0, value, variance)
+    def follow(self, index: int, lever: float, value: float, variance: float) -> None:
+        """Weighs in a measurement, and believes a surprise at once."""
+        self.doubt(index, self.surprise(index, lever, value, variance))
+        self.weigh(index, lever, value, variance)
 
-    def _with_measured(self, row: int, index: int, offset: int) -> float:
-        return self.covariance[row][index] + (self.covariance[row][offset] if offset else 0.0)
+    def _with_measured(self, row: int, index: int, lever: float) -> float:
+        return self.covariance[row][index] + lever * self.covariance[row][self.order]

@@ -10,7 +10,7 @@ cdef class Track:
     cdef double _width, _head_start
     cdef Along _along
     cdef Across _across
-    cdef void _believe(self, report, sighting, double elapsed, double askew)
+    cdef void _believe(self, report, sighting, double elapsed)
 
 cdef (double, double, double, double) _noise_of(report, sighting)
 cdef double _a_noise(sighting)

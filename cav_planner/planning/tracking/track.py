@@ -7,7 +7,7 @@ from cav_planner.model.braking import CRAWLING
 from cav_planner.model.settings import PerceptionSettings
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.model.vehicles import Vehicle, roams
-from cav_planner.planning.tracking.across import Across
+from cav_planner.planning.tracking.across import Across, from_nearest
 from cav_planner.planning.tracking.along import Along, averaged
 
 LIKELY = 1 / 3  # the existence from which an object is braked for; it is sure at 1
@@ -41,9 +41,11 @@ class Track:
         """As believed when it was last heard."""
         x_noise, y_noise, v_noise, askew = _noise_of(report, sighting)
         self._along = Along(report.x, report.length, report.v, report.a, (x_noise, v_noise, _a_noise(sighting)))
-        line = 0.0 if self._along.moves and not roams(report.kind, report.length, report.width, report.v) else report.y
-        self._across = Across(report.y, report.vy, (y_noise, sighting.sideways_noise), line)
-        self._believe(report, sighting, 0.0, askew)
+        # Its own line is taken to be its lane's centre, if wandering can explain the rest.
+        wander = sighting.settings.wander if self._along.moves else 0.0
+        line = report.y - min(max(from_nearest(report.y, sighting.lane_width), -wander), wander)
+        self._across = Across(report.y, report.vy, (y_noise, sighting.sideways_noise), askew, line)
+        self._believe(report, sighting, 0.0)
 
     @property
     def y_doubt(self) -> float:
@@ -75,8 +77,8 @@ class Track:
         self._width = averaged(self._width, report.width, elapsed)
         is_free = roams(report.kind, along.length, self._width, along.v)
         agility = 1.0 if is_free else min((along.v / STEERS_FROM) ** 2, 1.0)
-        self._across.update(elapsed, report.y, report.vy, (y_noise, sighting.sideways_noise), agility)
-        self._believe(report, sighting, elapsed, askew)
+        self._across.update(elapsed, report.y, report.vy, (y_noise, sighting.sideways_noise), askew, agility)
+        self._believe(report, sighting, elapsed)
 
         # A stack's own probability says what its report is worth: as much as any other at one half.
         worth = 2 * min(report.existence, 1.0) if report.existence > 0 else 1.0
@@ -94,11 +96,11 @@ class Track:
     def hold(self) -> None:
         self.vehicle, self.is_held = self.vehicle._replace(v=0.0, a=0.0), True
 
-    def _believe(self, report: Vehicle, sighting: Sighting, elapsed: float, askew: float) -> None:
+    def _believe(self, report: Vehicle, sighting: Sighting, elapsed: float) -> None:
         along, across, t = self._along, self._across, sighting.t
         v = along.v
         off_lane = 1.0 if roams(report.kind, along.length, self._width, v) else OFF_LANE if v else PARKED_OFF_LANE
-        across.judge(elapsed, sighting.settings.wander, askew, sighting.lane_width, off_lane)
+        across.judge(elapsed, sighting.settings.wander, sighting.lane_width, off_lane)
         self.vehicle = Vehicle(
             report.id, along.front, across.y, v, along.a, across.vy, along.length, self._width, *report[8:]
         )
@@ -111,12 +113,15 @@ class Track:
 
 
 def _noise_of(report: Vehicle, sighting: Sighting) -> tuple[float, float, float, float]:
-    """The standard deviations of x, y and v, as stated or else as assumed, and the part of y's that lasts."""
+    """The standard deviations of x, y and v, as stated or else as assumed, and that of y's lasting error.
+
+    Half as much again is allowed for in each report, in case that error does not last.
+    """
     position, settings = sighting.position_noise, sighting.settings
-    askew = report.y_noise if report.y_noise > 0 else settings.bearing_noise * abs(report.x - sighting.ego.x)
+    askew = report.y_noise if report.y_noise > 0 else settings.bearing_noise * (report.x - sighting.ego.x)
     return (
         report.x_noise if report.x_noise > 0 else position,
-        askew if report.y_noise > 0 else math.hypot(position, askew),
+        math.hypot(0.0 if report.y_noise > 0 else position, askew / 2),
         report.v_noise if report.v_noise > 0 else settings.speed_noise,
         askew,
     )
