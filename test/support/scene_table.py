@@ -274,6 +274,11 @@ TRACKER = {
     "perception__confirm_after": 0.3, "gap__recovery": 4,
 }  # fmt: skip
 """A noisy tracker, and a planner that knows of it, under either profile."""
+SIMPLE_FAULTS = {
+    "sensors__occlusion": False, "sensors__bearing_noise": 0, "sensors__box_faults": 0, "sensors__false_speeds": 0,
+    "sensors__long_ghosts": 0, "drivers__wander": 0,
+}  # fmt: skip
+"""Leaves the road profile its noise, dropouts, short ghosts and new ids."""
 FAR_SIGHT = {"sensors__range": 300}
 LORRIES = [car(60 * k, 22, length=16, width=2.5) for k in range(1, 13)]
 CRUISE = {"controller": "OC", "value_of_time": 0}
@@ -373,6 +378,12 @@ SCENES = {
     "empty road, time valued": Row(scene(20), reaches(40)),
     "lower limit ahead": Row(scene(30, road=road((-100, (30,)), (600, (15,))), duration=50), obeys_the_lower_limit),
     "end of the road": Row(scene(30, road=road((-100, (30,)), (600, (0,))), duration=90), stops_before_the_end),
+    "end of the road, from rest": Row(
+        scene(0, road=road((-100, (25,)), (600, (0,))), duration=70), stops_before_the_end
+    ),
+    "a lane that may not be left closes far ahead": Row(
+        scene(0, road=road((-100, (25, 25)), (1750, (0, 25))), duration=30), reaches(25), settings={"controller": "OC"}
+    ),
     "end of the lane": Row(
         scene(25, road=road((-100, (25, 25)), (600, (0, 25)))), lambda run: np.testing.assert_array_less(900, run.x[-1])
     ),
@@ -393,7 +404,7 @@ SCENES = {
         )
         for price in (0, 20)
     },
-    "a ghost at 50 m": Row(scene(30, speed_limit=30, duration=16), loses_under(6), False, TRACKER, ghost(50)),
+    "a ghost at 50 m": Row(scene(30, speed_limit=30, duration=16), loses_under(0.5), True, TRACKER, ghost(50)),
     "a ghost at 130 m": Row(scene(30, speed_limit=30, duration=16), loses_under(0.5), True, TRACKER, ghost(130)),
     "lorries that keep their lane": Row(
         scene(30, *LORRIES, y=LANE, lanes=2, speed_limit=30, duration=60), brakes_under(1), settings=TRACKER

@@ -1,7 +1,7 @@
 from cav_planner.planning.tracking.kalman cimport Kalman
 
 cdef int Y, VY, ASKEW
-cdef double SWAY_DENSITY, SLIP_DENSITY, ASKEW_LASTS, WANDER_SHARE, WANDER_RATE, SPEED_RANGE, CHANGING, LINE_SETTLES
+cdef double SWAY_DENSITY, STEERING_DENSITY, SLIP_DENSITY, ASKEW_LASTS, WANDER_SHARE, WANDER_RATE, SPEED_RANGE, CHANGING, LINE_SETTLES
 
 cdef class Across:
     cdef readonly double y, vy, doubt

@@ -6,6 +6,7 @@ from cav_planner.planning.tracking.kalman import Kalman
 
 Y, VY, ASKEW = 0, 1, 2
 SWAY_DENSITY = 0.06  # (m/s²)²·s: a slow lane change. A quick one is caught as a surprise
+STEERING_DENSITY = 0.5  # 1/s: what each (m/s)² of a lane change adds to that, since a quick one ends quickly
 SLIP_DENSITY = 0.01  # m²/s by which a box wanders on its vehicle
 ASKEW_LASTS = 10.0  # s in which a bearing's error changes
 WANDER_SHARE = 0.5  # standard deviation of a driver's place in the lane, over the most that drivers wander
@@ -37,7 +38,7 @@ class Across:
     ) -> None:
         """`agility` is 1 for what can move across freely, and falls to 0 for a vehicle that stands."""
         kalman, self._is_askew = self._filter, askew != 0
-        kalman.advance(elapsed, SWAY_DENSITY * agility)
+        kalman.advance(elapsed, SWAY_DENSITY * agility + STEERING_DENSITY * self.vy**2)
         kalman.doubt(Y, SLIP_DENSITY * agility * elapsed)
         kalman.doubt(ASKEW, (1 - kalman.covariance[ASKEW][ASKEW]) * min(elapsed / ASKEW_LASTS, 1.0))
         kalman.follow(Y, askew, y, noise[0] ** 2)
@@ -56,7 +57,9 @@ class Across:
         crossing = CHANGING * is_brisk / (2 * SPEED_RANGE * speed * lane_width) if speed**2 > vy_variance / 4 else 0.0
         chance = crossing / (crossing + keeping) if crossing else 0.0
         self._line += (1 - is_brisk) * min(elapsed / LINE_SETTLES, 1.0) * off_line
-        self.y, self.vy = y, max(2 * chance - 1, 0.0) * (speed if vy > 0 else -speed)
+        # On its line, a vehicle that moves across is as likely to be ending a lane change as beginning one.
+        has_left = 1 - _within(off_line, WANDER_SHARE * wander, y_variance)
+        self.y, self.vy = y, max(2 * chance * has_left - 1, 0.0) * (speed if vy > 0 else -speed)
         if self._is_askew:
             self._place(y_variance, sway**2, max(chance, off_lane), lane_width)
 

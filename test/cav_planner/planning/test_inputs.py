@@ -71,6 +71,15 @@ def test_a_bad_scene_is_named_and_leaves_the_planner_as_it_was(field):
     assert planner.step(scene()) == Planner().step(scene())
 
 
+def test_an_ego_of_float32_numbers_plans_the_same_in_unix_time():
+    def plan(ego):
+        return Planner().step(Scene(1.8e9, ego, (Feed(1.8e9, ROAD, Vehicles.of([SLOW])),)))
+
+    narrow = plan(Vehicle(1, *map(np.float32, EGO[1:6])))
+    assert narrow == plan(EGO)
+    assert {type(number) for segment in narrow.trajectory.segments for number in segment.x} == {float}
+
+
 def test_a_controller_may_be_text():
     assert Planner(Settings("oc_l")).step(scene()) == Planner(Settings(Controller.OC_L)).step(scene())
     assert run_trip(replace(load_settings(), controller="OC", duration=1))["settings"]["controller"] == "OC"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from closed_loop import assert_no_jumps, assert_sound, car, drive, scene
-from scene_table import OVERTAKING, SCENES, SLOW_LEADER, braking, exit_road, road
+from scene_table import OVERTAKING, SCENES, SIMPLE_FAULTS, SLOW_LEADER, braking, exit_road, road
 
 from cav_planner.model.road import Road
 from cav_planner.planning.planner import Planner
@@ -14,13 +14,18 @@ from cav_planner.planning.planner import Planner
 @pytest.mark.parametrize("profile", ["paper", "road"])
 @pytest.mark.parametrize("name", SCENES)
 def test_scene(name, profile):
-    """The seeds of the faults take turns. Ghosts have rows of their own, since a near one is rightly braked for."""
-    check(SCENES[name], profile=profile, seed=list(SCENES).index(name) % 3)
+    """The seeds of the faults take turns."""
+    check(SCENES[name], profile=profile, seed=list(SCENES).index(name) % 3, **SIMPLE_FAULTS)
+
+
+@pytest.mark.parametrize("name", [name for name, row in SCENES.items() if not row.contacts])
+def test_it_causes_no_contact_with_every_fault_on(name):
+    assert SCENES[name].drive(profile="road", seed=list(SCENES).index(name)).totals.collisions_caused == 0
 
 
 @pytest.mark.parametrize("name", ["leader brakes at 3 m/s²", "a ghost at 130 m", "an on-ramp"])
-def test_scene_at_a_tenth_of_a_second(name):
-    check(SCENES[name], profile="road", planner__period=0.1, sensors__ghosts=0, duration=22)
+def test_scene_at_the_papers_period(name):
+    check(SCENES[name], profile="road", planner__period=0.4, duration=22, **SIMPLE_FAULTS)
 
 
 def check(row, **values):

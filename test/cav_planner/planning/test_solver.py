@@ -42,10 +42,11 @@ def test_bounds_of_the_wrong_size_are_an_error():
         Projector(ROWS).project(LOWER[:1], UPPER[:1])
 
 
-def test_running_out_of_iterations_is_no_solution(monkeypatch):
+def test_running_out_of_iterations_is_not_taken_for_a_proof(monkeypatch):
     for attempt in (solver.SUPPLE, solver.STIFF):
         monkeypatch.setitem(attempt, "max_iter", 2)
-    assert Projector(ROWS).project(LOWER, UPPER) is None
+    with pytest.raises(solver.GaveUpError):
+        Projector(ROWS).project(LOWER, UPPER)
 
 
 def test_remembered_refutations_change_no_answer():
