@@ -54,6 +54,11 @@ def vehicle(one: Vehicle) -> Any:
         width=float(one.width),
         platoon=int(one.platoon),
         platoon_enabled=bool(one.platoon_enabled),
+        kind=int(one.kind),
+        existence=float(one.existence),
+        x_noise=float(one.x_noise),
+        y_noise=float(one.y_noise),
+        v_noise=float(one.v_noise),
     )
 
 

@@ -20,6 +20,8 @@ from cav_tools.bags.storage import Bag
 
 UNREADABLE = (SerdeError, UnicodeDecodeError)
 """What unpacking raises when the bytes do not fit the definition."""
+RELEASED = ("version_2.msg", "version_1.msg")
+"""Newest first."""
 TRIED = 20
 """Messages on which definitions are tried, where a bag does not say which it used. Enough to outvote damaged ones."""
 _FIELD_WITH_DEFAULT = re.compile(r"^\S+ +([a-z]\w*) +([^#\s][^#\n]*)", re.MULTILINE)
@@ -27,12 +29,26 @@ _FIELD_WITH_DEFAULT = re.compile(r"^\S+ +([a-z]\w*) +([^#\s][^#\n]*)", re.MULTIL
 
 def unpacker(bag: Bag, kind: str) -> Callable[[bytes], Any]:
     """For one type. A field that the bag lacks gets its default, and one that only the bag has is left out."""
-    store = _recorded_with(bag, kind)
-    if store.hash_rihs01(kind) == typestore().hash_rihs01(kind):
-        return lambda data: typestore().deserialize_cdr(data, kind)
-    if changed := _changed_field(store, kind):
+    stores = _recorded_with(bag, kind)
+    if changed := _changed_field(stores[0], kind):
         raise InputError(f"{bag.path}: {changed} was recorded with another type; use the cav_planner that recorded it")
-    return lambda data: _updated(store.deserialize_cdr(data, kind), kind)
+    today = typestore().hash_rihs01(kind)
+    readers = [(store, store.hash_rihs01(kind) == today) for store in stores if not _changed_field(store, kind)]
+
+    def unpack(data: bytes) -> Any:
+        # An empty list fits the definitions of every release, so it may take a later message to tell them apart.
+        failure: Exception = SerdeError(kind)
+        for index, (store, is_current) in enumerate(readers):
+            try:
+                message = store.deserialize_cdr(data, kind)
+            except UNREADABLE as error:
+                failure = error
+            else:
+                readers.insert(0, readers.pop(index))
+                return message if is_current else _updated(message, kind)
+        raise failure
+
+    return unpack
 
 
 def any_unpacker(bag: Bag, kind: str) -> Callable[[bytes], Any]:
@@ -43,20 +59,22 @@ def any_unpacker(bag: Bag, kind: str) -> Callable[[bytes], Any]:
     return lambda data: store.deserialize_cdr(data, kind)
 
 
-def _recorded_with(bag: Bag, kind: str) -> Typestore:
+def _recorded_with(bag: Bag, kind: str) -> list[Typestore]:
+    """Several, the likeliest first, if the bag does not say."""
     digest = bag.hashes.get(kind)
-    known = (typestore(), _bundled("version_1.msg", Stores.ROS2_JAZZY))
+    stores = (typestore(), *(_bundled(name, Stores.ROS2_JAZZY) for name in RELEASED))
+    known = [store for store in stores if kind in store.fielddefs]
     if matching := [store for store in known if store.hash_rihs01(kind) == digest]:
-        return matching[0]
+        return matching[:1]
     if carried := _carried(bag.definitions.get(kind, ""), kind):
-        return carried
+        return [carried]
     if digest:
         raise InputError(
             f"{bag.path}: {kind} was recorded with other fields, and the bag does not say which;"
             " use the cav_planner that recorded it"
         )
     tried = list(islice((data for stream, data, _ in bag.records if stream.type == kind), TRIED))
-    return max(known, key=lambda store: sum(_fits(store, kind, data) for data in tried))
+    return sorted(known, key=lambda store: -sum(_fits(store, kind, data) for data in tried))
 
 
 @cache
