@@ -54,6 +54,11 @@ class Boxes(NamedTuple):
     acceleration: Floats
     length: Floats
     width: Floats
+    kind: Ints | None = None
+    """This and the fields after it are what a stack says of its report: None, or 0 for an object, if nothing."""
+    existence: Floats | None = None
+    covariances: Floats | None = None
+    """(n, 2, 2, 2): for each, the matrices of the centre and of the velocity."""
 
 
 class Course(NamedTuple):
@@ -66,6 +71,13 @@ class Course(NamedTuple):
     heading_rate: Floats
     height: Floats | None = None
     """None if the line has no heights."""
+
+
+def turned_covariances(covariances: Floats, angles: Floats) -> Floats:
+    """Those of `Boxes`, for vectors that are turned to the left by an angle for each box, or by one for all."""
+    cos, sin = np.cos(angles), np.sin(angles)
+    turn = np.array(((cos, -sin), (sin, cos))).transpose(2, 0, 1)[:, None]
+    return turn @ covariances @ turn.swapaxes(2, 3)
 
 
 class Carriageway:
@@ -95,7 +107,7 @@ class Carriageway:
         acceleration, _ = components(boxes.acceleration, frame.heading)
         cos, sin = abs(np.cos(boxes.heading - frame.heading)), abs(np.sin(boxes.heading - frame.heading))
         length = (boxes.length * cos + boxes.width * sin) / scale
-        return Vehicles(
+        placed = Vehicles(
             id=boxes.id,
             x=self.start + distance + length / 2,
             y=self._line_y + offset,
@@ -107,6 +119,15 @@ class Carriageway:
             platoon=np.zeros_like(boxes.id),
             platoon_enabled=np.zeros(len(boxes.id), dtype=bool),
         )
+        if boxes.kind is not None:
+            placed.kind = boxes.kind
+        if boxes.existence is not None:
+            placed.existence = boxes.existence
+        if boxes.covariances is not None:
+            in_road_axes = turned_covariances(boxes.covariances, -frame.heading)
+            (x_noise, y_noise), (v_noise, _) = np.sqrt(np.einsum("nkii->kin", in_road_axes).clip(min=0.0))
+            placed.x_noise, placed.y_noise, placed.v_noise = x_noise / scale, y_noise, v_noise / scale
+        return placed
 
     def to_map(self, plan: Samples, front_offset: float = 0.0) -> Course:
         """The course of the point that lies `front_offset` behind the front bumper."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cav_planner.frames.carriageway import Boxes
+from cav_planner.frames.carriageway import Boxes, turned_covariances
 from cav_planner.frames.odometry import Motion
 from cav_planner.model.arrays import Floats
 
@@ -44,6 +44,8 @@ def on_map(boxes: Boxes, vehicle: Motion, is_relative: bool) -> Boxes:
         acceleration = acceleration + vehicle.acceleration + spin * (carried + 2 * velocity)
         velocity = velocity + carried
     turn = cmath.exp(1j * fix.heading)
+    if boxes.covariances is not None:
+        boxes = boxes._replace(covariances=turned_covariances(boxes.covariances, np.array([fix.heading])))
     return boxes._replace(
         centre=_rows(fix.place + turn * centre),
         heading=boxes.heading + fix.heading,

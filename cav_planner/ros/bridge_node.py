@@ -39,7 +39,11 @@ class BridgeNode(Node):
         warn_of_unknown(self, settings)
         _check_topic_names(settings)
         self.get_logger().info(journal.settings_line(settings))
-        self._scenes = SceneBuilder(settings, lambda cause: self._inputs.drop(self._objects.name, cause))
+        self._scenes = SceneBuilder(
+            settings,
+            lambda cause: self._inputs.drop(self._objects.name, cause),
+            lambda flaw: self._inputs.note(self._objects.name, flaw),
+        )
         self._batches = itertools.count(1)
         self._odometry_at = self._feed_at = -math.inf
 
@@ -127,7 +131,7 @@ class BridgeNode(Node):
             "a centre line": self._scenes.carriageway is not None,
             "objects": self._feed_at > since or self._settings.objects_type is ObjectSource.V2X,
         }
-        values = {"dropped_messages": self._inputs.dropped, "odometry_outliers": self._scenes.odometer.outliers}
+        values = {**self._inputs.counts, "odometry_outliers": self._scenes.odometer.outliers}
         if missing := [name for name, is_there in present.items() if not is_there]:
             return Condition(DiagnosticStatus.STALE, f"waiting for {', '.join(missing)}", values)
         return Condition(DiagnosticStatus.OK, "on the road", values)

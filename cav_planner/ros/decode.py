@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from enum import Enum
 from itertools import pairwise
 from operator import attrgetter
@@ -15,7 +16,9 @@ from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed
 from cav_planner.model.trajectory import Action, Segment, Trajectory
-from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_planner.model.vehicles import Kind, Vehicle, Vehicles
+from cav_planner.ros.flaws import BadMessageError as BadMessageError
+from cav_planner.ros.flaws import Flaw, Note, ignore, screen
 
 MOST_VEHICLES = 5000
 MOST_LANES = 32
@@ -23,14 +26,28 @@ FARTHEST = 1e10
 """Metres, and seconds too: a stamp ends at 2e9."""
 FASTEST = 1000.0
 """m/s, and m/s² too."""
+LARGEST_NOISE = 10.0
+"""m, and m/s too. No tracker is this unsure of a vehicle, so such a standard deviation is a placeholder."""
 PIECES_MEET_WITHIN = 1e-3
+
+_NEEDED = {
+    "x": (-FARTHEST, FARTHEST),
+    "y": (-FARTHEST, FARTHEST),
+    "v": (-FASTEST, FASTEST),
+    "length": (0.0, FASTEST),
+    "width": (0.0, FASTEST),
+}
+_MEASURED = _NEEDED | {"a": (-FASTEST, FASTEST), "vy": (-FASTEST, FASTEST)}
+_NOISES = ("x_noise", "y_noise", "v_noise")
+_BOUNDS = _MEASURED | {"existence": (-math.inf, math.nextafter(1, 2))} | dict.fromkeys(_NOISES, (-math.inf, math.inf))
+"""Each field must lie strictly between its two."""
+_LOW, _HIGH = np.array(list(_BOUNDS.values())).T
+_IS_NEEDED = np.array([name in _NEEDED for name in _BOUNDS])
 
 Choice = TypeVar("Choice", bound=Enum)
 _vehicle_fields: Callable[[Any], Any] = attrgetter(*Vehicle._fields)
-
-
-class BadMessageError(ValueError):
-    """The message cannot be used, for the reason given."""
+_ego_fields: Callable[[Any], Any] = attrgetter(*Vehicle._fields[: Vehicle._fields.index("kind")])
+"""Without what a stack says of its reports, which is read only of neighbours."""
 
 
 class EgoReport(NamedTuple):
@@ -47,35 +64,40 @@ def seconds(stamp: Any) -> float:
 
 
 def ego_report(message: Any) -> EgoReport:
-    vehicle = Vehicle(*_vehicle_fields(message.vehicle))
+    vehicle = Vehicle(*_ego_fields(message.vehicle))
     _check_vehicle(vehicle)
     announced = message.feeds + message.requests + message.responses
     return EgoReport(seconds(message.header.stamp), vehicle, message.batch, announced)
 
 
-def feed(message: Any) -> Feed:
+def feed(message: Any, note: Note = ignore) -> Feed:
+    """`note` is told of the neighbours and the fields that are left out."""
     if not 0 <= message.position_noise < FASTEST:
         raise BadMessageError(f"position_noise is {message.position_noise}")
-    intents = {intent.vehicle: trajectory(intent.segments) for intent in message.intents}
-    neighbours = vehicles(message.neighbours)
-    return Feed(seconds(message.header.stamp), road(message), neighbours, intents, message.position_noise)
+    whole_road, neighbours = road(message), vehicles(message.neighbours, note)
+    intents = _intents(message.intents, note)
+    return Feed(seconds(message.header.stamp), whole_road, neighbours, intents, message.position_noise)
 
 
-def vehicles(messages: Sequence[Any]) -> Vehicles:
+def vehicles(messages: Sequence[Any], note: Note = ignore) -> Vehicles:
     if len(messages) > MOST_VEHICLES:
         raise BadMessageError(f"it has {len(messages)} vehicles, and the limit is {MOST_VEHICLES}")
-    return checked(Vehicles.of(map(_vehicle_fields, messages)))
+    return checked(Vehicles.of(map(_vehicle_fields, messages)), note)
 
 
-def checked(them: Vehicles) -> Vehicles:
-    """An id may be repeated, as trackers do: the planner tells such vehicles apart by where they are."""
-    sizes = np.array((them.length, them.width))
-    bounded = np.abs((them.x, them.y)).max(initial=0) < FARTHEST
-    bounded &= np.abs((them.v, them.a, them.vy, *sizes)).max(initial=0) < FASTEST
-    if not (bounded and sizes.min(initial=1) > 0):
-        for vehicle in them.rows():
-            _check_vehicle(vehicle)
-    return them
+def checked(them: Vehicles, note: Note = ignore) -> Vehicles:
+    """Without the vehicles that cannot be placed, and with 0 in each optional field that is bad or a placeholder.
+
+    An id may be repeated, as trackers do: the planner tells such vehicles apart by where they are.
+    """
+    values = np.array([getattr(them, name) for name in _BOUNDS])
+    bad = ~((values.T > _LOW) & (values.T < _HIGH))
+    kept = screen(lambda row: f"vehicle {them.id[row]}", tuple(_BOUNDS), values.T, bad, _IS_NEEDED, note)
+    stated = values[len(_MEASURED) :]
+    stated[(stated < 0) | (stated >= LARGEST_NOISE)] = 0.0
+    kind = np.where(them.kind < len(Kind), them.kind, Kind.UNKNOWN)
+    them = replace(them, kind=kind, **dict(zip(_BOUNDS, values, strict=True)))
+    return them if kept.all() else them.take(kept)
 
 
 def road(message: Any) -> Road:
@@ -170,17 +192,22 @@ def _segment(message: Any) -> Segment:
     return Segment(_choice(Action, "action", message.action), message.start, message.duration, x, y)
 
 
+def _intents(messages: Sequence[Any], note: Note) -> dict[int, Trajectory]:
+    """A neighbour whose intent is bad is predicted as any other."""
+    intents, causes = {}, []
+    for intent in messages:
+        try:
+            intents[intent.vehicle] = trajectory(intent.segments)
+        except BadMessageError as error:
+            causes.append(f"vehicle {intent.vehicle} has a bad intent: {error}")
+    if causes:
+        note(Flaw(causes[0], fields=len(causes)))
+    return intents
+
+
 def _check_vehicle(vehicle: Vehicle) -> None:
-    for name, value, low, high in (
-        ("x", vehicle.x, -FARTHEST, FARTHEST),
-        ("y", vehicle.y, -FARTHEST, FARTHEST),
-        ("v", vehicle.v, -FASTEST, FASTEST),
-        ("a", vehicle.a, -FASTEST, FASTEST),
-        ("vy", vehicle.vy, -FASTEST, FASTEST),
-        ("length", vehicle.length, 0, FASTEST),
-        ("width", vehicle.width, 0, FASTEST),
-    ):
-        if not low < value < high:
+    for name, (low, high) in _MEASURED.items():
+        if not low < (value := getattr(vehicle, name)) < high:
             raise BadMessageError(f"vehicle {vehicle.id} has {name} = {value}")
 
 

@@ -13,6 +13,7 @@ from rclpy.serialization import deserialize_message
 
 from cav_planner.model.errors import InputError
 from cav_planner.ros.decode import BadMessageError
+from cav_planner.ros.flaws import Flaw
 from cav_planner.ros.topics import Topic
 
 Warn = Callable[[str, str], None]
@@ -61,7 +62,7 @@ class Inputs:
     """A node's subscriptions. Whichever wakes it, all are emptied before `then` runs, so it acts on the newest."""
 
     def __init__(self, node: Node, warn: Warn, then: Callable[[], None]) -> None:
-        self.dropped = 0
+        self.dropped = self._dropped_objects = self._dropped_fields = 0
         self._node, self._warn, self._then = node, warn, then
         self._inputs: list[_Input] = []
 
@@ -104,6 +105,21 @@ class Inputs:
     def drop(self, topic_name: str, cause: object) -> None:
         self.dropped += 1
         self._warn(topic_name, f"Dropped a message on {topic_name}: {cause}")
+
+    def note(self, topic_name: str, flaw: Flaw) -> None:
+        self._dropped_objects += flaw.objects
+        self._dropped_fields += flaw.fields
+        what = "an object" if flaw.objects else "a field"
+        self._warn(f"{what} on {topic_name}", f"Dropped {what} on {topic_name}: {flaw.cause}")
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """For /diagnostics."""
+        return {
+            "dropped_messages": self.dropped,
+            "dropped_objects": self._dropped_objects,
+            "dropped_fields": self._dropped_fields,
+        }
 
     def check_publishers(self) -> None:
         """Warn of each publisher that cannot be heard. rclpy's own warning does not say who it is."""

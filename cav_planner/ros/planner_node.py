@@ -59,7 +59,7 @@ class PlannerNode(Node):
 
         self._inputs = Inputs(self, self._health.warn, then=self._plan_if_ready)
         for topic, read in (
-            (topics.TRAFFIC_FEED, decode.feed),
+            (topics.TRAFFIC_FEED, self._read_feed),
             (topics.PLATOON_REQUEST, decode.request),
             (topics.PLATOON_RESPONSE, decode.response),
         ):
@@ -85,6 +85,9 @@ class PlannerNode(Node):
     def _on_ego_state(self, message: Any) -> None:
         self._check_stamp(message)
         self._inbox.add_ego(decode.ego_report(message))
+
+    def _read_feed(self, message: Any) -> Radio:
+        return decode.feed(message, partial(self._inputs.note, topics.TRAFFIC_FEED.name))
 
     def _on_radio(self, read: Callable[[Any], Radio], message: Any) -> None:
         self._check_stamp(message)
@@ -143,7 +146,7 @@ class PlannerNode(Node):
 
     def _examine(self) -> Condition:
         self._inputs.check_publishers()
-        counts = {"skipped_cycles": self._inbox.skipped, "dropped_messages": self._inputs.dropped}
+        counts = {"skipped_cycles": self._inbox.skipped, **self._inputs.counts}
         answer = self._answer
         if answer is None or time.perf_counter() - answer.made_at > SILENT_AFTER:
             return Condition(DiagnosticStatus.STALE, "waiting for ego_state", counts)

@@ -8,6 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from cav_planner.model.errors import InputError
 from cav_planner.ros import decode, topics
 from cav_planner.ros.decode import BadMessageError, EgoReport
+from cav_planner.ros.flaws import Flaw
 from cav_planner.ros.inbox import Radio
 from cav_planner.ros.topics import Topic
 from cav_tools.bags.definitions import UNREADABLE, unpacker
@@ -15,12 +16,11 @@ from cav_tools.bags.storage import Bag, Stream, read_bag
 
 T = TypeVar("T")
 
-RADIO: dict[Topic, Callable[[Any], Radio]] = {
-    topics.TRAFFIC_FEED: decode.feed,
+PLATOON: dict[Topic, Callable[[Any], Radio]] = {
     topics.PLATOON_REQUEST: decode.request,
     topics.PLATOON_RESPONSE: decode.response,
 }
-OURS = (topics.EGO_STATE, *RADIO, topics.TRAJECTORY, topics.PLANNER_STATUS)
+OURS = (topics.EGO_STATE, topics.TRAFFIC_FEED, *PLATOON, topics.TRAJECTORY, topics.PLANNER_STATUS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +45,7 @@ class Drive:
     trajectories: list[Placed[Any]] = field(default_factory=list)
     statuses: list[Placed[Any]] = field(default_factory=list)
     settings: list[Placed[dict[str, Any]]] = field(default_factory=list)
+    flaws: list[Flaw] = field(default_factory=list)
 
     def settings_at(self, position: int = 0) -> dict[str, Any]:
         """The latest before a position. Latched messages can be recorded late, so the first also holds before it."""
@@ -54,8 +55,10 @@ class Drive:
     def add(self, topic: Topic, position: int, message: Any) -> None:
         if topic == topics.EGO_STATE:
             self.egos.append(Placed(position, decode.ego_report(message)))
-        elif topic in RADIO:
-            self.radio.append(Placed(position, Heard(message.batch, RADIO[topic](message))))
+        elif topic == topics.TRAFFIC_FEED:
+            self.radio.append(Placed(position, Heard(message.batch, decode.feed(message, self.flaws.append))))
+        elif topic in PLATOON:
+            self.radio.append(Placed(position, Heard(message.batch, PLATOON[topic](message))))
         elif topic == topics.TRAJECTORY:
             self.trajectories.append(Placed(position, message))
         elif topic == topics.PLANNER_STATUS:
@@ -113,4 +116,7 @@ def _unpack(bag: Bag, namespace: str, streams: dict[Stream, Topic]) -> Drive:
         raise InputError(f"{bag.path}: no state of the vehicle can be used; {next(iter(dropped), 'all are empty')}")
     if dropped:
         bag.notes.append(f"Left out {len(dropped)} bad messages, the first on {dropped[0]}")
+    if drive.flaws:
+        count = sum(flaw.objects + flaw.fields for flaw in drive.flaws)
+        bag.notes.append(f"Left out {count} bad neighbours or fields of theirs, the first since {drive.flaws[0].cause}")
     return drive

@@ -11,6 +11,7 @@ from cav_planner.ros import topics
 from cav_planner.ros.bridge import perception
 from cav_planner.ros.bridge.scenes import ObjectList, SceneBuilder, leading_stamp
 from cav_planner.ros.decode import BadMessageError
+from cav_planner.ros.flaws import Flaw
 from cav_tools.bags.storage import Bag, Progress, Record, Stream, stream_bag
 from cav_tools.shadow.opinions import Observer, Opinion
 from cav_tools.shadow.rehearsal import Rehearsal
@@ -25,7 +26,7 @@ class ShadowDrive:
         self.rehearsed_speeds: list[float] = []
         self.sensors, self.rehearsal = SensorMeter(), Rehearsal(settings)
         self.is_complete = False
-        self.scenes = SceneBuilder(survey.bridge, partial(self._leave_out, "object lists"))
+        self.scenes = SceneBuilder(survey.bridge, partial(self._leave_out, "object lists"), self._note)
         self._observer, self._unpack = Observer(settings), Unpacker(survey.bag)
         self._legs = {leg.begins: leg for leg in survey.legs}
         self._odometry_messages = 0
@@ -102,6 +103,9 @@ class ShadowDrive:
         for feed in scene.feeds:
             self.sensors.tracks.add(feed, scene.ego)
 
-    def _leave_out(self, what: str, cause: object) -> None:
-        self._left_out[what] += 1
+    def _note(self, flaw: Flaw) -> None:
+        self._leave_out("objects" if flaw.objects else "objects' fields", flaw.cause, flaw.objects + flaw.fields)
+
+    def _leave_out(self, what: str, cause: object, count: int = 1) -> None:
+        self._left_out[what] += count
         self._causes.setdefault(what, str(cause))

@@ -8,10 +8,12 @@ import numpy as np
 
 from cav_planner.frames.carriageway import Boxes
 from cav_planner.frames.odometry import Fix
-from cav_planner.model.arrays import Floats
+from cav_planner.model.arrays import Floats, Mask
+from cav_planner.model.vehicles import Kind
 from cav_planner.ros.bridge.footprints import SMALLEST_SIZE, Footprints
 from cav_planner.ros.bridge.settings import ObjectSource, TwistFrame
-from cav_planner.ros.decode import FARTHEST, FASTEST, MOST_VEHICLES, BadMessageError, seconds
+from cav_planner.ros.decode import FARTHEST, FASTEST, LARGEST_NOISE, MOST_VEHICLES, BadMessageError, seconds
+from cav_planner.ros.flaws import Note, ignore, screen
 
 FIRST_OBJECT_ID = 2**32
 """Above every vehicle_id."""
@@ -19,6 +21,23 @@ AUTOWARE_CYLINDER, AUTOWARE_POLYGON = 1, 2
 AUTOWARE_DRIVABLE = (10, 11)
 """The labels of what can be driven over, such as leaves, or under, such as a bridge."""
 SOLID_SPHERE, SOLID_CYLINDER, SOLID_CONE = 2, 3, 4
+DERIVED_KINDS = {4: Kind.PEDESTRIAN, 5: Kind.BICYCLE, 6: Kind.CAR, 7: Kind.TRUCK, 8: Kind.MOTORCYCLE}
+"""By derived_object_msgs' classification. Autoware's labels have the numbers of `Kind`, as far as that goes."""
+LEVEL = 0.5
+"""Share of an axis that lies in the map's plane, below which it counts as vertical: the sine of a tilt of 30°."""
+
+_COLUMNS = (
+    *(f"{vector}.{axis}" for vector in ("position", "velocity", "acceleration") for axis in "xyz"),
+    *("orientation", "length", "width", "footprint", "a footprint's z", "existence"),
+    *(f"{vector} covariance {row}{column}" for vector in ("position", "velocity") for row in "xyz" for column in "xyz"),
+)
+"""The numbers of one object, as a warning names them."""
+_PLACE, _VELOCITY, _ACCELERATION, _OUTLINE = slice(0, 3), slice(3, 6), slice(6, 9), slice(9, 13)
+_ORIENTATION, _SIZE, _FOOTPRINT, _EXISTENCE, _COVARIANCES = 9, slice(10, 12), slice(12, 14), 14, slice(15, None)
+_LARGEST = np.array([FARTHEST] * 3 + [FASTEST] * 6 + [FARTHEST] + [FASTEST] * 4 + [math.inf] * 19)
+_UNSTATED = np.zeros(9)
+_LINEAR = np.arange(36).reshape(6, 6)[:3, :3].ravel()
+"""The places of x, y and z in a covariance of geometry_msgs, which also has the three angles."""
 
 
 class _Outline(NamedTuple):
@@ -35,6 +54,12 @@ class _Object(NamedTuple):
     acceleration: Any
     in_own_frame: bool
     outline: _Outline
+    kind: int = Kind.UNKNOWN
+    existence: float = 0.0
+    position_covariance: Any = _UNSTATED
+    """3 × 3, row by row, in the list's axes."""
+    velocity_covariance: Any = _UNSTATED
+    """In the velocity's axes."""
 
 
 def frame(name: str) -> str:
@@ -68,49 +93,107 @@ def matrix(transform: Any, child: str) -> Floats:
 
 
 def obstacles(listed: Any, source: ObjectSource, least_existence: float) -> list[Any]:
-    """Without what Autoware says is hardly there, or can be driven over or under."""
+    """Without what the stack says is hardly there, or can be driven over or under."""
     if len(listed) > MOST_VEHICLES:
         raise BadMessageError(f"it has {len(listed)} objects, and the limit is {MOST_VEHICLES}")
-    if source not in (ObjectSource.TRACKED, ObjectSource.PREDICTED):
+    if source is ObjectSource.DERIVED:
         return list(listed)
     # A probability of zero is one that was never set.
+    if source is ObjectSource.PERCEIVED:
+        return [one for one in listed if not 0 < getattr(one, "existence", 0.0) < least_existence]
     return [one for one in listed if not (0 < one.existence_probability < least_existence or _is_drivable(one))]
 
 
 def boxes(
-    listed: Any, source: ObjectSource, object_array_twist: TwistFrame = TwistFrame.MAP, mount: Floats | None = None
+    listed: Any,
+    source: ObjectSource,
+    object_array_twist: TwistFrame = TwistFrame.MAP,
+    mount: Floats | None = None,
+    note: Note = ignore,
 ) -> tuple[Boxes, Footprints]:
-    """Seen from above, in the list's frame or in the one that `mount` takes it to."""
+    """Seen from above, in the list's frame or in the one that `mount` takes it to. `note` is told what is left out."""
     objects = [_object(one, source, object_array_twist) for one in listed]
-    outline = np.array([(one.outline.length, one.outline.width) for one in objects]).reshape(-1, 2)
     corners = {index: _vectors(one.outline.corners) for index, one in enumerate(objects) if len(one.outline.corners)}
     attitude = _rotations([one.pose.orientation for one in objects])
-    place = _vectors([one.pose.position for one in objects])
-    velocity = _vectors([one.velocity for one in objects])
-    acceleration = _vectors([one.acceleration for one in objects])
-    for index, polygon in corners.items():
-        outline[index] = np.where(abs(polygon).max() < FARTHEST, 0.0, np.nan)
-    usable = (abs(np.hstack((place, velocity, acceleration, attitude.reshape(-1, 9), outline))) < FARTHEST).all(1)
-    if not usable.all():
-        raise BadMessageError(f"object {usable.argmin()} of the list is not finite")
+    values = _numbers(objects, attitude, corners)
+    bad = ~(abs(values) < _LARGEST)
+    bad[:, _EXISTENCE] |= values[:, _EXISTENCE] > 1
+    attitude[bad[:, _ORIENTATION]] = np.eye(3)
+
     flatten, origin = (np.eye(2, 3), np.zeros(2)) if mount is None else (mount[:2, :3], mount[:2, 3])
-    own_axes = flatten @ attitude
-    axes = np.where(np.array([one.in_own_frame for one in objects], dtype=bool)[:, None, None], own_axes, flatten)
+    in_own_frame, own_axes = np.array([one.in_own_frame for one in objects], dtype=bool), flatten @ attitude
+    axes = np.where(in_own_frame[:, None, None], own_axes, flatten)
+    needed = np.zeros_like(bad)
+    needed[:, _PLACE], needed[:, _VELOCITY], needed[:, _OUTLINE] = _are_level(flatten), _are_level(axes), True
+    kept = screen(lambda row: _name(listed[row]), _COLUMNS, values, bad, needed, note)
+
     heading = np.arctan2(own_axes[:, 1, 0], own_axes[:, 0, 0])
-    footprints = {
-        index: polygon @ own_axes[index].T @ (1, 1j) * np.exp(-1j * heading[index])
-        for index, polygon in corners.items()
-    }
+    length, width = np.maximum(values[:, _SIZE], SMALLEST_SIZE).T
     seen = Boxes(
         id=np.array([FIRST_OBJECT_ID + one.id for one in objects], dtype=np.int64),
-        centre=origin + place @ flatten.T,
+        centre=origin + values[:, _PLACE] @ flatten.T,
         heading=heading,
-        velocity=np.einsum("nij,nj->ni", axes, velocity),
-        acceleration=np.einsum("nij,nj->ni", axes, acceleration),
-        length=np.maximum(outline[:, 0], SMALLEST_SIZE),
-        width=np.maximum(outline[:, 1], SMALLEST_SIZE),
+        velocity=np.einsum("nij,nj->ni", axes, values[:, _VELOCITY]),
+        acceleration=np.einsum("nij,nj->ni", axes, values[:, _ACCELERATION]),
+        length=length,
+        width=width,
+        kind=np.array([one.kind if one.kind < len(Kind) else Kind.UNKNOWN for one in objects], dtype=np.int64),
+        existence=values[:, _EXISTENCE].clip(min=0.0),
+        covariances=_covariances(values[:, _COVARIANCES].reshape(-1, 2, 3, 3), flatten, axes, in_own_frame),
     )
-    return seen, footprints
+    new_index = kept.cumsum() - 1
+    footprints = {
+        new_index.item(index): np.where(abs(polygon) < FASTEST, polygon, 0.0)
+        @ own_axes[index].T
+        @ (1, 1j)
+        * np.exp(-1j * heading[index])
+        for index, polygon in corners.items()
+        if kept[index]
+    }
+    return seen if kept.all() else Boxes._make(None if one is None else one[kept] for one in seen), footprints
+
+
+def _numbers(objects: list[_Object], attitude: Floats, corners: dict[int, Floats]) -> Floats:
+    """A row of `_COLUMNS` for each. An orientation and a footprint each have their largest number."""
+    values = np.zeros((len(objects), len(_COLUMNS)))
+    if objects:
+        values[:, _PLACE] = _vectors([one.pose.position for one in objects])
+        values[:, _VELOCITY] = _vectors([one.velocity for one in objects])
+        values[:, _ACCELERATION] = _vectors([one.acceleration for one in objects])
+        values[:, _ORIENTATION] = abs(attitude).max(axis=(1, 2))
+        values[:, _SIZE] = [(one.outline.length, one.outline.width) for one in objects]
+        values[:, _EXISTENCE] = [one.existence for one in objects]
+        stated = np.array([(one.position_covariance, one.velocity_covariance) for one in objects])
+        values[:, _COVARIANCES] = stated.reshape(len(objects), -1)
+    for index, polygon in corners.items():
+        values[index, _FOOTPRINT] = abs(polygon[:, :2]).max(), abs(polygon[:, 2]).max()
+    return values
+
+
+def _are_level(axes: Floats) -> Mask:
+    """Which of x, y and z matter on the map, of the matrices that take them there. A camera looks along its z."""
+    return np.hypot(axes[..., 0, :], axes[..., 1, :]) >= LEVEL
+
+
+def _covariances(stated: Floats, flatten: Floats, velocity_axes: Floats, in_own_frame: Mask) -> Floats | None:
+    """From 3 × 3 to the plane. One that lacks the variance of a level axis says nothing."""
+    if not stated.any():
+        return None
+    variances = np.einsum("nkii->nki", stated).copy()
+    variances[(variances < 0) | (variances >= LARGEST_NOISE**2)] = 0.0
+    # A tracker that moves an object along its heading may state the speed's variance alone.
+    lacks_sideways = in_own_frame & (variances[:, 1, 1] == 0)
+    variances[lacks_sideways, 1, 1] = variances[lacks_sideways, 1, 0]
+    # No correlation is above 1, so this also clears the rows and columns of the variances that are unset.
+    most = np.sqrt(variances[..., :, None] * variances[..., None, :])
+    cleaned = np.where(np.eye(3, dtype=bool), most, np.where(abs(stated) <= most, stated, 0.0))
+    axes = np.stack(np.broadcast_arrays(flatten, velocity_axes), axis=1)
+    is_stated = ((variances > 0) | ~_are_level(axes)).all(axis=2)
+    return axes @ cleaned @ axes.swapaxes(2, 3) * is_stated[..., None, None]
+
+
+def _name(one: Any) -> str:
+    return f"object {bytes(one.object_id.uuid).hex() if hasattr(one, 'object_id') else one.id}"
 
 
 def _is_drivable(one: Any) -> bool:
@@ -120,11 +203,18 @@ def _is_drivable(one: Any) -> bool:
 
 
 def _object(one: Any, source: ObjectSource, object_array_twist: TwistFrame) -> _Object:
+    """What a stack says of its report is optional, also as a field: a bag is read by its own definitions."""
     if source is ObjectSource.PERCEIVED:
-        return _Object(one.id, one.pose, one.velocity, one.acceleration, False, _Outline(one.length, one.width))
+        return _Object(
+            one.id, one.pose, one.velocity, one.acceleration, False, _Outline(one.length, one.width),
+            getattr(one, "kind", Kind.UNKNOWN), getattr(one, "existence", 0.0),
+            getattr(one, "position_covariance", _UNSTATED), getattr(one, "velocity_covariance", _UNSTATED),
+        )  # fmt: skip
     if source is ObjectSource.DERIVED:
         in_own_frame = object_array_twist is TwistFrame.OBJECT
-        return _Object(one.id, one.pose, one.twist.linear, one.accel.linear, in_own_frame, _solid_outline(one))
+        is_classified = getattr(one, "object_classified", False)
+        kind = DERIVED_KINDS.get(one.classification, Kind.UNKNOWN) if is_classified else Kind.UNKNOWN
+        return _Object(one.id, one.pose, one.twist.linear, one.accel.linear, in_own_frame, _solid_outline(one), kind)
     moving = one.kinematics
     if source is ObjectSource.TRACKED:
         pose, twist, accel = (
@@ -137,7 +227,20 @@ def _object(one: Any, source: ObjectSource, object_array_twist: TwistFrame) -> _
         accel = moving.initial_acceleration_with_covariance
     # Hashed, since some trackers count in a UUID's first bytes and some in its last.
     number = int.from_bytes(hashlib.blake2b(bytes(one.object_id.uuid), digest_size=6).digest(), "big")
-    return _Object(number, pose.pose, twist.twist.linear, accel.accel.linear, True, _autoware_outline(one.shape))
+    return _Object(
+        number, pose.pose, twist.twist.linear, accel.accel.linear, True, _autoware_outline(one.shape),
+        _likeliest(getattr(one, "classification", ())), getattr(one, "existence_probability", 0.0),
+        _linear_covariance(pose), _linear_covariance(twist),
+    )  # fmt: skip
+
+
+def _likeliest(classification: Any) -> int:
+    best = max(classification, key=lambda kind: kind.probability if kind.probability > 0 else 0.0, default=None)
+    return Kind.UNKNOWN if best is None else best.label
+
+
+def _linear_covariance(message: Any) -> Any:
+    return np.take(message.covariance, _LINEAR) if hasattr(message, "covariance") else _UNSTATED
 
 
 def _autoware_outline(shape: Any) -> _Outline:

@@ -3,6 +3,7 @@
 import struct
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from cav_planner.ros.bridge import perception
 from cav_planner.ros.bridge.footprints import Footprints, along_the_road
 from cav_planner.ros.bridge.settings import BridgeSettings, ObjectSource, ObjectVelocity
 from cav_planner.ros.decode import BadMessageError
+from cav_planner.ros.flaws import Note, ignore
 from cav_planner.ros.inbox import is_on_schedule
 
 FIRST_WAIT = 0.4
@@ -31,10 +33,16 @@ LARGEST_LEAD = 1.0
 """Seconds. A list that is further ahead of the odometry is on another clock, or from before time jumped back."""
 MOST_LISTS = 100
 """Bounds the memory while no odometry comes, and holds LARGEST_LEAD of lists at 100 Hz."""
+CLOSEST_LISTS = 0.03
+"""Seconds between two lists of a scene. At 10 Hz they stay further apart despite jitter, and closer ones add little."""
+LONGEST_BACKLOG = 0.3
+"""Seconds beyond the period for which a scene reaches back from its newest list, since lists can come in a burst."""
+ENOUGH_OBJECTS = 500
+"""In a scene's lists together. Without a bound, a bridge that falls behind would get more to do, and fall further."""
 
 
 class ObjectList(NamedTuple):
-    """Lists come several times a period and are slow to unpack, so only the one that a scene uses is."""
+    """Lists are slow to unpack, so only those that a scene uses are."""
 
     t: float
     source: ObjectSource
@@ -57,13 +65,15 @@ class SceneBuilder:
     The `add_` methods raise BadMessageError for a message that cannot be used.
     """
 
-    def __init__(self, settings: BridgeSettings, drop_list: Callable[[BadMessageError], None]) -> None:
-        """`drop_list` is told of each object list that turns out to be bad. The scene is made without it."""
+    def __init__(
+        self, settings: BridgeSettings, drop_list: Callable[[BadMessageError], None], note: Note = ignore
+    ) -> None:
+        """`drop_list` is told of each list that turns out to be bad, and `note` of bad objects in the others."""
         self.height = 0.0
         """Of the vehicle on the map."""
         self.why_unmounted = "/tf_static does not join the two"
         """Said of a list in a frame that is not known to be fixed to the vehicle's."""
-        self._settings, self._drop_list = settings, drop_list
+        self._settings, self._drop_list, self._note = settings, drop_list, note
         size = VehicleSettings(length=settings.length, width=settings.width)
         self._localiser = Localiser(settings.road, size, settings.front_offset)
         self.odometer = self._localiser.odometer
@@ -126,32 +136,39 @@ class SceneBuilder:
         ego = self._localiser.ego(self._settings.vehicle_id)
         if source is ObjectSource.V2X:
             return Scene(fix.t, ego._replace(platoon_enabled=True))
-        try:
-            return Scene(fix.t, ego, self._feeds(fix.t, ego))
-        except BadMessageError as error:
-            self._drop_list(error)
-            return Scene(fix.t, ego)
+        return Scene(fix.t, ego, self._feeds(fix.t, ego))
 
     def _feeds(self, t: float, ego: Vehicle) -> tuple[Feed, ...]:
-        """The feed keeps the objects' own stamp, and the planner carries them forward to the vehicle's."""
+        """Oldest first. Each keeps the objects' own stamp, and the planner carries them forward to the vehicle's."""
         if self._settings.objects_type is ObjectSource.EMPTY_ROAD:
             nothing, _ = perception.boxes([], ObjectSource.EMPTY_ROAD)
             return (self._localiser.feed(t, nothing, ego),)
-        listed = self._take_list(t)
-        if listed is None:
-            return ()
-        feed = self._localiser.feed(listed.t, self._fitted(*self._boxes(listed), ego), ego)
-        decode.checked(feed.vehicles)
-        return (feed,)
+        feeds: list[Feed] = []
+        objects = 0
+        for listed in self._take_lists(t):
+            try:
+                message = listed.unpack()
+                objects += len(message.objects)
+                feed = self._localiser.feed(listed.t, self._fitted(*self._boxes(listed, message), ego), ego)
+                feeds.append(replace(feed, vehicles=decode.checked(feed.vehicles, self._note)))
+            except BadMessageError as error:
+                self._drop_list(error)
+            if objects >= ENOUGH_OBJECTS:
+                break
+        return tuple(reversed(feeds))
 
-    def _take_list(self, t: float) -> ObjectList | None:
-        """The newest that was measured up to t."""
-        lists = self._lists
+    def _take_lists(self, t: float) -> list[ObjectList]:
+        """Those that were measured up to t, newest first. With jitter, a cycle gets none and the next one two."""
+        lists, reach = self._lists, self._settings.period + LONGEST_BACKLOG
         self._lists = deque((one for one in lists if INSTANT < one.t - t <= LARGEST_LEAD), maxlen=MOST_LISTS)
-        newest = max((one for one in lists if one.t <= t + INSTANT), key=lambda one: one.t, default=None)
-        if newest is None and lists and not self._lists:
-            raise BadMessageError(f"its stamp is {min(one.t for one in lists) - t:.1f} s ahead of the odometry's")
-        return newest
+        taken: list[ObjectList] = []
+        for one in sorted((one for one in lists if one.t <= t + INSTANT), key=lambda one: -one.t):
+            if not taken or taken[0].t - reach <= one.t <= taken[-1].t - CLOSEST_LISTS:
+                taken.append(one)
+        if lists and not (taken or self._lists):
+            lead = min(one.t for one in lists) - t
+            self._drop_list(BadMessageError(f"its stamp is {lead:.1f} s ahead of the odometry's"))
+        return taken
 
     def _fitted(self, boxes: Boxes, footprints: Footprints, ego: Vehicle) -> Boxes:
         if not (footprints and self.carriageway):
@@ -160,12 +177,12 @@ class SceneBuilder:
         distances, _ = line.locate(boxes.centre, here - BEHIND, here + AHEAD)
         return along_the_road(boxes, footprints, line.at(distances).heading)
 
-    def _boxes(self, listed: ObjectList) -> tuple[Boxes, Footprints]:
-        settings, message = self._settings, listed.unpack()
+    def _boxes(self, listed: ObjectList, message: Any) -> tuple[Boxes, Footprints]:
+        settings = self._settings
         objects = perception.obstacles(message.objects, listed.source, settings.least_existence)
         frame = perception.frame(message.header.frame_id)
         if frame == perception.frame(settings.map_frame):
-            return perception.boxes(objects, listed.source, settings.object_array_twist)
+            return perception.boxes(objects, listed.source, settings.object_array_twist, note=self._note)
         mount = self._mounts.between(frame, self.vehicle_frame) if self.vehicle_frame else None
         if mount is None:
             vehicles = f"the vehicle's is {self.vehicle_frame!r}, and {self.why_unmounted}"
@@ -174,5 +191,5 @@ class SceneBuilder:
         motion = self.odometer.motion(listed.t)
         if motion is None:
             raise BadMessageError(f"it is in the frame {frame!r}, and older than the odometry that is kept")
-        seen, footprints = perception.boxes(objects, listed.source, settings.object_array_twist, mount)
+        seen, footprints = perception.boxes(objects, listed.source, settings.object_array_twist, mount, self._note)
         return on_map(seen, motion, settings.object_velocity is ObjectVelocity.RELATIVE), footprints

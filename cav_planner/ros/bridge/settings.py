@@ -58,7 +58,7 @@ class BridgeSettings:
     object_velocity: ObjectVelocity = setting(
         ObjectVelocity.GROUND, "", "What velocities and accelerations are measured against, in a frame on the vehicle"
     )
-    least_existence: float = setting(0.2, "", "Autoware's objects that are less probable are left out", 0, 1)
+    least_existence: float = setting(0.2, "", "Objects that the stack calls less probable are left out", 0, 1)
     autoware_behind: float = setting(0.0, "m", "How far Autoware's trajectory reaches behind the plan's start", 0, 50)
     odometry_topic: str = setting("odometry", "", "nav_msgs/Odometry of the vehicle")
     objects_topic: str = setting("objects", "", "The list of objects around it")
