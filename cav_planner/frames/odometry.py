@@ -4,10 +4,12 @@ import cmath
 import math
 from bisect import bisect_left
 from collections import deque
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from cav_planner.model.arrays import Ints
 from cav_planner.model.trajectory import INSTANT
 
 HISTORY = 3.0
@@ -121,11 +123,18 @@ class Odometer:
             window.append(self._fixes[index])
         if len(window) < 2:
             return 0.0, 0.0
-        t, _, _, heading, forward, _ = np.array(window).T
-        one, other = np.triu_indices(len(window), 1)
-        changes = np.array((forward, np.unwrap(heading)))
-        acceleration, yaw_rate = np.median((changes[:, one] - changes[:, other]) / (t[one] - t[other]), axis=1)
-        return float(acceleration.clip(-GRIP, GRIP)), float(yaw_rate)
+        rows = np.array([(fix.t, fix.forward, _wrapped(fix.heading - window[0].heading)) for fix in window]).T
+        one, other = _pairs(len(window))
+        changes = rows[:, one] - rows[:, other]
+        # This runs for every sample, and np.median takes several times as long as sorting.
+        slopes = np.sort(changes[1:] / changes[0])
+        acceleration, yaw_rate = ((slopes[:, (len(one) - 1) // 2] + slopes[:, len(one) // 2]) / 2).tolist()
+        return min(max(acceleration, -GRIP), GRIP), yaw_rate
+
+
+@lru_cache(maxsize=8)  # a steady rate makes windows of few sizes
+def _pairs(count: int) -> tuple[Ints, ...]:
+    return np.triu_indices(count, 1)
 
 
 def _is_reachable(trusted: Motion, fix: Fix) -> bool:

@@ -4,12 +4,12 @@ import itertools
 import math
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
-from rclpy.serialization import serialize_message
 from rclpy.validate_topic_name import validate_topic_name
 
 from cav_planner.frames.localiser import LostError
@@ -52,7 +52,9 @@ class BridgeNode(Node):
         self._feed = advertise(self, topics.TRAFFIC_FEED)
         self._path = advertise(self, settings.topic(topics.PATH))
         self._multi_dof_trajectory = self._advertise_if_installed(topics.MULTI_DOF_TRAJECTORY)
-        self._autoware_trajectory = self._advertise_if_installed(topics.AUTOWARE_TRAJECTORY)
+        self._autoware_trajectory = self._advertise_if_installed(
+            topics.AUTOWARE_TRAJECTORY, map_plan.check_autoware_layout
+        )
         self._autoware_points, self._repeats = AutowarePoints(settings.autoware_behind), Repeats(settings.period)
         self._for_autoware = b""
         self._inputs: Inputs = Inputs(self, self._health.warn, then=self._publish_if_due)
@@ -72,8 +74,9 @@ class BridgeNode(Node):
             self._scenes.why_unmounted = f"/tf_static cannot be read, since {error}"
         wall_timer(self, DETECT_EVERY, self._objects.detect_type)
 
-    def _advertise_if_installed(self, topic: topics.Topic) -> Any:
+    def _advertise_if_installed(self, topic: topics.Topic, check: Callable[[], None] = lambda: None) -> Any:
         try:
+            check()
             return advertise(self, self._settings.topic(topic))
         except InputError as error:
             self.get_logger().info(f"No {topic.name} is published, since {error}")
@@ -115,7 +118,7 @@ class BridgeNode(Node):
         if self._autoware_trajectory:
             fix = self._scenes.odometer.fix
             points = self._autoware_points.of(t, trajectory, fix.forward if fix else 0.0)
-            self._for_autoware = serialize_message(map_plan.autoware_trajectory(on_map(points)))
+            self._for_autoware = map_plan.autoware_trajectory(on_map(points))
             self._autoware_trajectory.publish(self._for_autoware)
             self._repeats.note_plan(t)
         timed = on_map(sampling.timed(t, trajectory))
