@@ -39,6 +39,8 @@ int32 target_lane
 bool target_in_platoon
 TargetCost[] targets
 string role
+int64[<=1] platoon_leader
+int64[<=1] platoon_follower
 builtin_interfaces/Time[] feeds_heard
 PlatoonRequest[] requests_heard
 PlatoonResponse[] responses_heard
@@ -46,6 +48,7 @@ string memory
 uint64 batch
 uint32 requests
 uint32 responses
+Gap[<=1] gap
 ================================================================================
 MSG: cav_planner/PlatoonRequest
 std_msgs/Header header
