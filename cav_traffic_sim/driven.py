@@ -13,8 +13,8 @@ from cav_traffic_sim.car.ground import STRAIGHT, Ground
 from cav_traffic_sim.car.real import PATH_TIMES, RealCar
 from cav_traffic_sim.traffic.base import Traffic
 
-_PATIENCE = 3
-"""Periods from the last plan to the safe stop."""
+_PATIENCE, _LEAST_PATIENCE = 3, 1.2
+"""From the last plan to the safe stop, in periods and in seconds. Planning more often makes no plan stale sooner."""
 _ON_TRACK = 1e-4
 """An offset below this, in m and m/s, is rounding."""
 _TRACKING_RATE = 1.0
@@ -63,7 +63,8 @@ class DrivenVehicle:
 
     def drive(self, times: Sequence[float]) -> list[State]:
         """Drive on, and return the state at each of the times."""
-        if self._t - self._planned_at > _PATIENCE * self._settings.planner.period - INSTANT:
+        patience = max(_PATIENCE * self._settings.planner.period, _LEAST_PATIENCE)
+        if self._t - self._planned_at > patience - INSTANT:
             self.plan = None
             states = self._stop_for_real(self.car, times) if self.car else self._stop(times, times[-1] - self._t)
         else:

@@ -7,6 +7,7 @@
     # The planning validator's input. The validator publishes /planning/trajectory, and its diagnostics are required.
     autoware_trajectory_topic: /planning/scenario_planning/velocity_smoother/trajectory
     autoware_behind: 5.0  # m, more than the vehicle may trail its plan
+    period: 0.1  # s, the road profile's planner.period. vehicle.launch.py takes the planner's instead
     front_offset: 3.8  # m, from the rear axle: wheel_base + front_overhang
     road:
       speed_limit: 25.0  # m/s, vehicle_cmd_gate's vel_lim

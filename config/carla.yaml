@@ -6,6 +6,7 @@
     objects_topic: /carla/ego_vehicle/objects  # /carla/objects would include the vehicle itself
     centre_line_topic: /carla/ego_vehicle/waypoints  # from carla_waypoint_publisher
     object_array_twist: map  # the odometry's twist is in the vehicle's axes, but the objects' is not
+    period: 0.1  # s, the road profile's planner.period. vehicle.launch.py takes the planner's instead
     front_offset: 2.5  # m: half of vehicle.length, since the odometry's origin is the vehicle's middle
 
 /**/planner:

@@ -1,5 +1,6 @@
 """Sorts the planner's inputs, which arrive on four topics in any order, into cycles. Free of ROS and of wall time."""
 
+import math
 from collections import deque
 from enum import Enum, auto
 from typing import NamedTuple
@@ -44,10 +45,12 @@ class Inbox:
         self._planned: EgoReport | None = None
         self._heard: deque[tuple[int, Radio]] = deque(maxlen=MOST_WAITING)
         self._unheard_batches: deque[int] = deque(maxlen=MOST_WAITING)
-        self._batches_have_gaps = False
+        self._batches_have_gaps = self._feeds_lag = False
 
     def add_radio(self, message: Radio, batch: int = 0) -> None:
         self._heard.append((batch, message))
+        if isinstance(message, Feed) and self.newest:
+            self._feeds_lag = self.newest.t - message.t > self.period - SAME_MOMENT
 
     def add_ego(self, ego: EgoReport) -> None:
         before, self.newest = self.newest, ego
@@ -105,6 +108,8 @@ class Inbox:
             return sum(batch == ego.batch and _is_for(ego, message) for batch, message in self._heard) >= ego.announced
         # Without a count, the sign is a feed that was measured since the last cycle.
         since = self._planned.t if self._planned and self._planned.t < ego.t else ego.t - self.period
+        if self._feeds_lag:  # they are a period old as they come, so waiting for such a one would be in vain
+            since = -math.inf
         latest = ego.t + SAME_MOMENT
         return any(isinstance(message, Feed) and since < message.t <= latest for _, message in self._heard)
 

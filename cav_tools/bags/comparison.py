@@ -10,7 +10,7 @@ from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Trajectory
 from cav_planner.planning.memory import Memory
 from cav_planner.planning.planner import Planner
-from cav_tools.bags.cycles import RecordedCycle
+from cav_tools.bags.cycles import RecordedCycle, usual_interval
 
 SAMPLES = 101
 TOLERANCE = 1e-6
@@ -54,7 +54,7 @@ def compare(cycles: Sequence[RecordedCycle], settings_at: Callable[[int], Settin
     The vehicle drove the recorded plans, so each cycle starts from those. Else one difference would spoil all after it.
     """
     period = settings_at(cycles[0].position if cycles else 0).planner.period
-    allowance = min(round(CATCHING_UP / period), len(cycles) // 2)
+    allowance = min(round(CATCHING_UP / usual_interval(cycles, period)), len(cycles) // 2)
     planner, before, to_catch_up, has_history = None, None, 0, False
     for cycle in cycles:
         is_first = cycle.number == 0 if cycle.number is not None else cycle.scene.t == 0

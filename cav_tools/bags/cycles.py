@@ -2,7 +2,9 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import pairwise
+from statistics import median
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cav_planner.model.plan import Mode, Plan, Target
@@ -29,6 +31,12 @@ class RecordedCycle(NamedTuple):
 
 def recorded_cycles(drive: Drive, period: float) -> list[RecordedCycle]:
     return list(_as_reported(drive)) if drive.statuses else _as_inferred(drive, period)
+
+
+def usual_interval(cycles: Sequence[RecordedCycle], period: float) -> float:
+    """Seconds between cycles. That is longer than the planner's `period` if its bridge had a longer one."""
+    steps = [after.scene.t - before.scene.t for before, after in pairwise(cycles) if after.scene.t > before.scene.t]
+    return median(steps) if steps else period
 
 
 class _Index(Generic[T]):
@@ -113,11 +121,11 @@ def _answered(drive: Drive, motions: _Index[Any]) -> list[Placed[EgoReport]]:
 
 
 def _thinned(egos: list[Placed[EgoReport]], period: float) -> list[Placed[EgoReport]]:
-    """Without repeats, and about a period apart."""
+    """Without repeats, and about a period apart. As in the planner node, each batch is a cycle."""
     kept, before = egos[:1], egos[0].value.t if egos else 0.0
     for ego in egos[1:]:
         t, last = ego.value.t, kept[-1].value.t
-        if t < last or (t > last and is_on_schedule(t, t - before, last + period)):
+        if t < last or (t > last and (ego.value.batch or is_on_schedule(t, t - before, last + period))):
             kept.append(ego)
         before = t
     return kept

@@ -15,7 +15,7 @@ from cav_planner.model.settings import Settings, setting
 from cav_planner.ros.health import Condition, Health
 from cav_planner.ros.parameters import declare_settings, warn_of_unknown
 from cav_planner.ros.running import Spinner, destroying, run_process
-from cav_tools.bags.cycles import recorded_cycles
+from cav_tools.bags.cycles import recorded_cycles, usual_interval
 from cav_tools.bags.drives import Drive, read_drives
 from cav_traffic_sim.ros.pacing import Exchange, Pacing
 from cav_traffic_sim.ros.planner_link import PlannerLink
@@ -47,8 +47,11 @@ class PlayerNode(Node):
         drive, recorded, notes = self._settings.read()
         for note in notes:
             self.get_logger().warning(note)
-        self._period = recorded.planner.period
-        self._scenes = [cycle.scene for cycle in recorded_cycles(drive, self._period)]
+        cycles = recorded_cycles(drive, recorded.planner.period)
+        self._scenes, self._interval = (
+            [cycle.scene for cycle in cycles],
+            usual_interval(cycles, recorded.planner.period),
+        )
         if not self._scenes:
             raise InputError(f"{self._settings.bag}: no cycle was recorded with all of its inputs")
         self._health = Health(self, self._examine)
@@ -57,7 +60,7 @@ class PlayerNode(Node):
 
     def play(self, interrupted: Callable[[], bool]) -> None:
         link = PlannerLink(self._wire, self._scenes[0].ego.id)
-        wall_period = self._period / parse_rate(self._settings.rate)
+        wall_period = self._interval / parse_rate(self._settings.rate)
         pacing = Pacing(Spinner(self, interrupted), self._wire, wall_period, RunSettings().planner_timeout)
         while not interrupted() and (self._settings.loop or self._played < len(self._scenes)):
             scene = self._scenes[self._played % len(self._scenes)]

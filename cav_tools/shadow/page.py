@@ -32,8 +32,8 @@ SENSORS = {
     "acceleration_noise_mps2": "Noise of accelerations (m/s²)",
     "outliers": "Samples that no vehicle could have reached",
     "tracks": "Tracks on the road",
-    "tracks_seen_once": "Of those, seen in one cycle only",
-    "missed_share": "Share of cycles in which a track was missing",
+    "tracks_seen_once": "Of those, seen in one list only",
+    "missed_share": "Share of lists in which a track was missing",
     "absence_p95_s": "Time until it was back, 95th percentile (s)",
     "farthest_m": "Distance ahead, 99th percentile (m)",
 }

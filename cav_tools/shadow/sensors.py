@@ -21,6 +21,8 @@ FORGOTTEN_AFTER = 5.0
 """Seconds. An object that is missing for longer has left."""
 LONGEST_SPAN = 2.5
 """Seconds over which three samples are taken to lie on a straight line but for their noise."""
+NOISE_STEP = 0.35
+"""Least seconds between the samples of an object's noise. A tracker's error lasts, so closer ones would hide it."""
 MEDIAN_TO_DEVIATION = 1.4826
 """For the size of a normally distributed error."""
 
@@ -97,6 +99,8 @@ class Tracks:
     def __init__(self) -> None:
         self._noise, self._absences, self._distances = Noise(), Histogram(), Histogram()
         self._reports: dict[int, deque[tuple[float, Vehicle]]] = {}
+        self._last_seen: dict[int, float] = {}
+        self._seen_again: set[int] = set()
         self._missed: Counter[int] = Counter()
         self._tracks = self._seen_once = self._reported = self._misses = 0
         self._has_accelerations = False
@@ -105,20 +109,25 @@ class Tracks:
         rows = feed.vehicles.rows()
         self._has_accelerations |= bool(feed.vehicles.a.any())
         ids = Counter(one.id for one in rows)
-        for gone in [key for key, old in self._reports.items() if not 0 <= feed.t - old[-1][0] <= FORGOTTEN_AFTER]:
-            self._seen_once += len(self._reports.pop(gone)) == 1
-            del self._missed[gone]
+        for gone in [key for key, then in self._last_seen.items() if not 0 <= feed.t - then <= FORGOTTEN_AFTER]:
+            self._seen_once += gone not in self._seen_again
+            self._seen_again.discard(gone)
+            del self._reports[gone], self._last_seen[gone], self._missed[gone]
         self._missed.update(self._reports.keys() - ids.keys())
         for one in (one for one in rows if ids[one.id] == 1):  # a repeated id does not say which is which
-            self._tracks += one.id not in self._reports
+            if one.id in self._reports:
+                self._seen_again.add(one.id)
+            else:
+                self._tracks += 1
             reports = self._reports.setdefault(one.id, deque(maxlen=3))
             if missed := self._missed.pop(one.id, 0):
                 self._misses += missed
-                self._absences.add(feed.t - reports[-1][0])
-            self._reported += 1
-            # The middle, since an error in the length moves the front bumper.
-            reports.append((feed.t, one._replace(x=one.x - one.length / 2)))
-            self._noise.add([t for t, _ in reports], [seen for _, seen in reports], ("x", "y", "v", "vy", "a"))
+                self._absences.add(feed.t - self._last_seen[one.id])
+            self._reported, self._last_seen[one.id] = self._reported + 1, feed.t
+            if not reports or feed.t - reports[-1][0] >= NOISE_STEP:
+                # The middle, since an error in the length moves the front bumper.
+                reports.append((feed.t, one._replace(x=one.x - one.length / 2)))
+                self._noise.add([t for t, _ in reports], [seen for _, seen in reports], ("x", "y", "v", "vy", "a"))
             self._distances.add(one.x - one.length - ego.x)
 
     def figures(self) -> dict[str, Any]:

@@ -11,8 +11,13 @@ from cav_planner.ros.inbox import is_on_schedule
 
 REPEAT_EVERY = 0.1
 """Seconds. Below 5 Hz, autonomous mode is unavailable."""
-PERIODS_REPEATED = 2
-"""An older plan is not repeated, so that Autoware notices a planner that has died."""
+FIRST_REPEAT = 0.15
+"""Seconds after a plan, if the next is due by then. It would overtake an earlier repeat, and a later is near 5 Hz."""
+PERIODS_REPEATED, LEAST_REPEATED = 2, 0.8
+"""A plan older than both, in periods and in seconds, is not repeated, so that Autoware notices a planner that has died.
+
+A few slow cycles at a short period are no reason to leave autonomous mode.
+"""
 CLOSEST = 0.02
 """Metres between points, since a controller takes the heading from two of them."""
 STARTING_SPEED = 0.25
@@ -63,7 +68,8 @@ class Repeats:
     """Says when to publish the last plan again. It goes by the odometry's stamps, so it keeps simulated time too."""
 
     def __init__(self, period: float) -> None:
-        self._longest = PERIODS_REPEATED * period
+        self._longest = max(PERIODS_REPEATED * period, LEAST_REPEATED)
+        self._first_wait = FIRST_REPEAT if period < FIRST_REPEAT else REPEAT_EVERY
         self._planned = self._sent = self._before = -math.inf
 
     def note_plan(self, t: float) -> None:
@@ -72,7 +78,8 @@ class Repeats:
     def is_due(self, t: float) -> bool:
         interval, self._before = min(t - self._before, REPEAT_EVERY), t
         is_fresh = 0 < t - self._planned <= self._longest + INSTANT
-        if not (is_fresh and interval > 0 and is_on_schedule(t, interval, self._sent + REPEAT_EVERY + INSTANT)):
+        wait = self._first_wait if self._sent == self._planned else REPEAT_EVERY
+        if not (is_fresh and interval > 0 and is_on_schedule(t, interval, self._sent + wait + INSTANT)):
             return False
         self._sent = t
         return True
