@@ -96,6 +96,7 @@ def test_autowares_file_sets_both_nodes_and_their_dumps_load_again(peer, tmp_pat
     first = dumps_with(config_dir() / "autoware.yaml", "front_offset:=3.5")
     for line in ("front_offset: 3.5", "odometry_topic: /localization/kinematic_state", "emergency_deceleration: 4.0"):
         assert line in first
+    assert first.count(" period: 0.1\n") == 2
     (tmp_path / "dump.yaml").write_text(first)
     assert dumps_with(tmp_path / "dump.yaml") == first
     succeeds("trip", "--config", tmp_path / "dump.yaml", "--duration", 1, "--out", tmp_path / "out")

@@ -76,7 +76,7 @@ class Course(NamedTuple):
 def turned_covariances(covariances: Floats, angles: Floats) -> Floats:
     """Those of `Boxes`, for vectors that are turned to the left by an angle for each box, or by one for all."""
     cos, sin = np.cos(angles), np.sin(angles)
-    turn = np.array(((cos, -sin), (sin, cos))).transpose(2, 0, 1)[:, None]
+    turn: Floats = np.array(((cos, -sin), (sin, cos))).transpose(2, 0, 1)[:, None]
     return turn @ covariances @ turn.swapaxes(2, 3)
 
 

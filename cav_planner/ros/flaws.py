@@ -37,7 +37,7 @@ def screen(
 
     Raises BadMessageError if none of several can be kept: that is a broken tracker, and no sign of an empty road.
     """
-    kept = np.ones(len(values), dtype=bool)
+    kept: Mask = np.ones(len(values), dtype=bool)
     if not bad.any():
         return kept
 
@@ -46,7 +46,7 @@ def screen(
         return f"{name_of(row)} has {fields[column]} = {values[row, column]:g}"
 
     if (fatal := bad & needed).any():
-        kept = ~fatal.any(axis=1)
+        kept[fatal.nonzero()[0]] = False
         if len(kept) > 1 and not kept.any():
             raise BadMessageError(f"none of its {len(kept)} objects can be used; {cause(fatal)}")
         note(Flaw(cause(fatal), objects=len(kept) - int(kept.sum())))

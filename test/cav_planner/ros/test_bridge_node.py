@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import time
+from collections import Counter
 from contextlib import closing
 from functools import partial
 
@@ -143,10 +144,16 @@ def test_a_perceived_leader_is_overtaken_and_never_asked_to_platoon(peer, start,
 
 
 def test_a_vehicles_bag_replays_exactly(peer, start, tmp_path):
+    counts = Counter()
+
+    def record(topic, write, data):
+        write(data)
+        counts[topic] += 1
+
     with closing(BagWriter(tmp_path / "bag", TripSettings(), time.time)) as bag:
         for topic in (*PLANNER_INPUTS, TRAJECTORY, PLANNER_STATUS, PLANNER_SETTINGS):
-            record = bag.channel(topic.under(peer.namespace))
-            peer.node.create_subscription(message_class(topic.type), topic.name, record, qos(topic), raw=True)
+            keep = partial(record, topic, bag.channel(topic.under(peer.namespace)))
+            peer.node.create_subscription(message_class(topic.type), topic.name, keep, qos(topic), raw=True)
         start(planner={"value_of_time": 60})
         drive(
             peer,
@@ -154,7 +161,8 @@ def test_a_vehicles_bag_replays_exactly(peer, start, tmp_path):
             4,
             lambda t: [perceived(5, BEND.place(90 + 9 * t), BEND.bearing, 9.0)],
         )
-        peer.settle()
+        expected = Counter({EGO_STATE: 10, TRAFFIC_FEED: 37, TRAJECTORY: 10, PLANNER_STATUS: 10, PLANNER_SETTINGS: 1})
+        peer.wait(lambda: counts >= expected)
     assert "all 10 agree exactly" in succeeds("replay", tmp_path / "bag").out
 
 
@@ -171,6 +179,7 @@ def test_autowares_recorded_odometry(peer, start, data_dir):
             path = places(peer.answer_to(seconds(message), PATH))
             assert abs(path[0] - driven[index]) < 3
             assert abs(path[:10, None] - driven).min(axis=1).max() < 0.5 or index > len(recorded) - 100
+    peer.answer_to(seconds(recorded[::16][-1]), EGO_STATE)
     states = [one.vehicle for one in peer.heard[EGO_STATE]]
     travelled = np.append(0, abs(np.diff(driven)).cumsum())
     assert [one.x - FRONT for one in states] == pytest.approx(travelled[::16], abs=0.5)
@@ -216,7 +225,34 @@ def test_objects_are_aligned_by_stamp(peer, start):
     for age in (0.25, 0.15, -0.05):
         peer.send(OBJECTS, objects(T0 - age))
     peer.send(ODOMETRY, on_bend(T0, 10.0))
-    assert peer.answer_to(T0, PLANNER_STATUS).feeds_heard == [encode.stamp(T0 - 0.15)]
+    assert peer.answer_to(T0, PLANNER_STATUS).feeds_heard == [encode.stamp(T0 - 0.25), encode.stamp(T0 - 0.15)]
+
+
+@pytest.mark.parametrize("period", [{}, {"period": 0.1}], ids=["by hand", "10 Hz"])
+def test_a_road_planner_hears_every_list(peer, start, period):
+    start(planner={"profile": "road"}, **period)
+    interval = period.get("period", 0.4)
+    t, *_ = drive(peer, Car(BEND.place(0.0), BEND.bearing, 20.0), 2.05, lambda _: [], period=interval)
+    peer.answer_to(T0 + 2, PLANNER_STATUS)
+    statuses = peer.heard[PLANNER_STATUS]
+    assert [seconds(one) - T0 for one in statuses] == pytest.approx(t, abs=1e-6)
+    assert [stamp for one in statuses for stamp in one.feeds_heard] == [
+        encode.stamp(T0 + step / 10 - 0.03) for step in range(21)
+    ]
+
+
+def test_a_bad_object_is_named_and_counted_and_the_others_are_planned_for(peer, start):
+    start()
+    good, bad = (perceived(number, BEND.place(s), BEND.bearing, 9.0) for number, s in ((5, 90.0), (6, 60.0)))
+    good.kind, good.pose.position.z, bad.velocity.x = good.KIND_TRUCK, math.nan, math.nan
+    peer.send(OBJECTS, objects(T0, bad, good))
+    peer.send(ODOMETRY, on_bend(T0, 10.0))
+    (seen,) = peer.answer_to(T0, TRAFFIC_FEED).neighbours
+    assert (seen.x, seen.kind) == pytest.approx((92.5, seen.KIND_TRUCK), abs=0.05)
+    report = peer.diagnosis("objects: object 6 has velocity.x = nan")
+    assert "object 5 has position.z = nan" in report.message
+    counts = {one.key: one.value for one in report.values}
+    assert [counts[f"dropped_{what}"] for what in ("messages", "objects", "fields")] == ["0", "1", "1"]
 
 
 def test_when_the_objects_stop_coming_the_plan_is_a_stop(peer, start):
@@ -338,11 +374,17 @@ def test_the_other_stacks_own_messages(peer, start, source):
     leader = perceived(0, BEND.place(375.0), BEND.heading(375.0), 12.0)
     if source is ObjectSource.DERIVED:
         car.pose, car.twist.linear, car.shape.dimensions = leader.pose, leader.velocity, [4.0, 2.0, 1.5]
+        car.object_classified, car.classification, stated = True, car.CLASSIFICATION_TRUCK, (0, 0, 0, 0)
     else:
         prefix = "initial_" if source is ObjectSource.PREDICTED else ""
         getattr(car.kinematics, f"{prefix}pose_with_covariance").pose = leader.pose
         getattr(car.kinematics, f"{prefix}twist_with_covariance").twist.linear.x = 12.0
         car.shape.dimensions = Vector3(x=4.0, y=2.0, z=1.5)
+        label = message_class("autoware_perception_msgs/msg/ObjectClassification")
+        car.classification, car.existence_probability = [label(label=label.TRUCK, probability=1.0)], 0.75
+        getattr(car.kinematics, f"{prefix}pose_with_covariance").covariance[[0, 7]] = 0.25
+        getattr(car.kinematics, f"{prefix}twist_with_covariance").covariance[[0, 7]] = 4.0, 0.01
+        stated = 0.75, 0.5, 0.5, 2.0
     peer.listen(AUTOWARE_TRAJECTORY)
     start(inputs=(topic,))
     listed = message_class(topic.type)(header=encode.header(T0, "map"), objects=[car, car])
@@ -353,6 +395,8 @@ def test_the_other_stacks_own_messages(peer, start, source):
     peer.send(ODOMETRY, on_bend(T0, 300.0, v=12.0))
     (seen,) = peer.answer_to(T0, TRAFFIC_FEED).neighbours
     assert (seen.x, seen.y, seen.v, seen.vy, seen.length) == pytest.approx((377, 0, 12, 0, 4), abs=0.1)
+    assert (seen.existence, seen.x_noise, seen.y_noise, seen.v_noise) == pytest.approx(stated, abs=0.01)
+    assert seen.kind == seen.KIND_TRUCK
     first, second, *_ = peer.answer_to(T0, AUTOWARE_TRAJECTORY).points
     assert abs(complex(first.pose.position.x, first.pose.position.y) - BEND.place(300.0)) < 0.01
     assert (first.longitudinal_velocity_mps, first.heading_rate_rps) == pytest.approx((12, 0.1), abs=0.01)
@@ -397,8 +441,8 @@ def test_with_autowares_file_a_standing_vehicle_is_released(peer, tmp_path):
     for step in range(100):
         peer.send(tracks, message_class(tracks.type)(header=encode.header(T0 + step / 50, "map")))
         peer.send(ours, on_bend(T0 + step / 50, 20.0, v=0.0))
-        peer.answer_to(T0 + step // 20 * 0.4, PATH)
-        peer.settle()
+        peer.answer_to(T0 + step // 5 * 0.1, PATH)
+        peer.answer_to(T0 + step // 5 * 0.1, validators)
     assert len(peer.heard[validators]) >= 2 * 8
     ends = []
     for one in peer.heard[validators]:

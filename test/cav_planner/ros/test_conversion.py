@@ -18,7 +18,7 @@ from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.trajectory import Action, Segment, Trajectory
-from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_planner.model.vehicles import Kind, Vehicle, Vehicles
 from cav_planner.ros import decode, encode
 from cav_planner.ros.markers import markers
 from cav_planner.ros.typestore import typestore
@@ -31,7 +31,11 @@ MOTION = Trajectory(
     )
 )
 ROAD = Road((Piece(-math.inf, 400, (20, 30)), Piece(400, 1000, (0, 30), -0.04)), 3.7, 10800, (np.int64(1),))
-NEIGHBOURS = [Vehicle(2**53, 50.1, 0.0, 19.0, platoon=7, platoon_enabled=True), Vehicle(3, 80.0, 0.0, 19.0, platoon=7)]
+STATED = {"kind": Kind.BUS, "existence": 1, "x_noise": 0.5, "y_noise": 1, "v_noise": 0.25}
+NEIGHBOURS = [
+    Vehicle(2**53, 50.1, 0.0, 19.0, platoon=7, platoon_enabled=True, **STATED),
+    Vehicle(3, 80.0, 0.0, 19.0, platoon=7),
+]
 FEED = Feed(0.8, ROAD, Vehicles.of(NEIGHBOURS), {3: MOTION}, 0.5)
 REQUEST, RESPONSE = PlatoonRequest(1.2, 1, 3, 2**40, Ask.INVITE, 400), PlatoonResponse(1.2, 3, 1, 9, np.True_)
 SCENE = Scene(1.2, Vehicle(np.int64(1), 1 / 3, 0, 20, platoon_enabled=np.True_), (FEED,), (REQUEST,), (RESPONSE,))
@@ -99,9 +103,7 @@ def test_the_points_lie_on_the_segments():
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda feed: setattr(feed.neighbours[1], "v", math.nan), "vehicle 3 has v = nan"),
-        (lambda feed: setattr(feed.neighbours[1], "x", math.inf), "vehicle 3 has x = inf"),
-        (lambda feed: setattr(feed.neighbours[1], "length", 0.0), "vehicle 3 has length = 0"),
+        (lambda feed: [setattr(one, "v", math.nan) for one in feed.neighbours], "none of its 2 objects"),
         (lambda feed: feed.neighbours.extend(feed.neighbours * 2500), "5002 vehicles"),
         (lambda feed: feed.pieces.clear(), "no road pieces"),
         (lambda feed: feed.pieces.reverse(), "ends at 1000"),
@@ -114,9 +116,6 @@ def test_the_points_lie_on_the_segments():
         (lambda feed: setattr(feed.pieces[1], "grade", 4.0), "grade: expected rise over run"),
         (lambda feed: setattr(feed.pieces[1], "grade", math.nan), "grade: expected rise over run"),
         (lambda feed: setattr(feed, "position_noise", -1.0), "position_noise"),
-        (lambda feed: feed.intents[0].segments.clear(), "no segments"),
-        (lambda feed: feed.intents[0].segments[0].x.fill(math.nan), "not finite"),
-        (lambda feed: setattr(feed.intents[0].segments[0], "action", "fly"), "not one of wait"),
     ],
 )
 def test_a_bad_feed_is_refused_with_its_cause(spoil, cause):
@@ -124,6 +123,48 @@ def test_a_bad_feed_is_refused_with_its_cause(spoil, cause):
     spoil(message)
     with pytest.raises(decode.BadMessageError, match=cause):
         decode.feed(message)
+
+
+def decoded_with(**values):
+    message, flaws = encode.feed(FEED), []
+    for name, value in values.items():
+        setattr(message.neighbours[1], name, value)
+    return decode.feed(through_rclpy(message), flaws.append).vehicles.rows(), flaws
+
+
+@pytest.mark.parametrize(("name", "value"), [("v", math.nan), ("x", math.inf), ("length", 0.0), ("v", -2000.0)])
+def test_a_neighbour_that_cannot_be_placed_is_left_out_with_its_cause(name, value):
+    assert decoded_with(**{name: value}) == (NEIGHBOURS[:1], [(f"vehicle 3 has {name} = {value:g}", 1, 0)])
+
+
+@pytest.mark.parametrize(("name", "value"), [("a", math.nan), ("vy", 1e9), ("existence", 1.5), ("y_noise", math.inf)])
+def test_a_bad_optional_field_is_left_out_with_its_cause(name, value):
+    assert decoded_with(**{name: value}) == (NEIGHBOURS, [(f"vehicle 3 has {name} = {value:g}", 0, 1)])
+
+
+def test_placeholders_state_nothing():
+    assert decoded_with(kind=200, existence=-1.0, x_noise=-1.0, v_noise=1e6) == (NEIGHBOURS, [])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda segments: segments.clear(), "no segments"),
+        (lambda segments: segments[0].x.fill(math.nan), "not finite"),
+        (lambda segments: setattr(segments[0], "action", "fly"), "not one of wait"),
+    ],
+)
+def test_a_bad_intent_is_left_out_with_its_cause(spoil, cause):
+    message, flaws = encode.feed(FEED), []
+    spoil(message.intents[0].segments)
+    feed = decode.feed(message, flaws.append)
+    assert (feed.intents, feed.vehicles.rows()) == ({}, NEIGHBOURS)
+    assert re.match(f"vehicle 3 has a bad intent: .*{cause}", flaws[0].cause)
+
+
+@pytest.mark.parametrize("kind", [msg.VehicleState, msg.PerceivedObject])
+def test_the_kinds_are_the_models(kind):
+    assert [getattr(kind, f"KIND_{one.name}") for one in Kind] == list(Kind)
 
 
 @pytest.mark.parametrize(

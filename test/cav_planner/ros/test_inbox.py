@@ -113,6 +113,17 @@ def test_fast_states_make_one_cycle_a_period(inbox, interval, start):
     assert [b - a for a, b in itertools.pairwise(planned)] == pytest.approx([0.4] * (len(planned) - 1), abs=0.011)
 
 
+def test_feeds_that_are_a_period_old_as_they_come_hold_up_no_cycle():
+    inbox = Inbox(0.1)
+    plan_at(inbox, 1.0)
+    inbox.add_ego(ego(1.1))
+    inbox.take(give_up=True)
+    for t in (1.2, 1.3, 1.4):
+        inbox.add_radio(feed(t - 0.185))
+        inbox.add_ego(ego(t))
+        assert feed_times(inbox.take()) == [t - 0.185]
+
+
 def test_a_feed_from_the_future_waits_or_is_dropped(inbox):
     inbox.add_radio(feed(1.2))
     inbox.add_radio(feed(500.0))

@@ -75,6 +75,7 @@ def test_states_at_50_hz_give_a_plan_each_period(peer):
             cycle(peer, step / 50)
         else:
             peer.send(EGO_STATE, ego_state(step / 50))
+    peer.answer_to(11.2)
     assert [seconds(one) for one in peer.heard[TRAJECTORY]] == pytest.approx([10.0, 10.4, 10.8, 11.2])
 
 
@@ -134,6 +135,19 @@ def test_a_bad_message_is_dropped_with_one_warning(peer, capfd, cause):
     assert len(warnings) == 1
     assert topic.name in warnings[0]
     assert cause in warnings[0]
+
+
+def test_a_bad_neighbour_is_dropped_with_one_warning_and_the_feed_is_used(peer, capfd):
+    start(peer)
+    for t in (10.0, 10.4):
+        message = feed(t)
+        message.neighbours.append(encode.vehicle(Vehicle(3, math.nan, 0.0, 20.0)))
+        peer.send(TRAFFIC_FEED, message)
+        peer.send(EGO_STATE, ego_state(t))
+        assert peer.answer_to(t, PLANNER_STATUS).feeds_heard == [encode.stamp(t)]
+    warning = "Dropped an object on traffic_feed: vehicle 3 has x = nan"
+    assert capfd.readouterr().err.count(warning) == 1
+    assert {one.key: one.value for one in peer.diagnosis(warning).values}["dropped_objects"] == "2"
 
 
 def test_a_publisher_with_incompatible_qos_is_named(peer):

@@ -34,12 +34,12 @@ def test_with_exact_sensors_the_bends_and_the_bridge_hardly_change_a_trip(frame,
 
 
 def test_the_command_drives_the_road_profile_and_its_bag_replays(tmp_path):
-    faults = ("--set", "odometry.outliers=0.1", "--set", "planner.period=0.1")
+    faults = ("--set", "odometry.outliers=0.1")
     succeeds("demo", "--rate", "max", "--duration", 4, *faults, "--out", tmp_path, "--record", tmp_path / "bag")
     summary = summary_in(tmp_path)
     assert (summary["settings"]["profile"], summary["complete"], summary["late_plans"]) == ("road", True, 0)
     assert (tmp_path / "report.html").is_file()
-    assert "agree exactly" in succeeds("replay", tmp_path / "bag").out
+    assert "all 41 agree exactly" in succeeds("replay", tmp_path / "bag").out
     assert all(
         f"name: /{topic}\n" in (tmp_path / "bag/metadata.yaml").read_text() for topic in ("odometry", "objects", "path")
     )

@@ -62,7 +62,7 @@ def test_a_late_braker_is_shown_with_the_cause_in_every_type_of_list(shadow, kin
 
 def test_a_calm_drive_has_no_moments_not_even_at_its_end_and_the_same_energy(shadow, tmp_path):
     summary = shadow(drive(cars=leader(70)))
-    assert (summary["moments"], summary["agreement"], summary["cycles"]) == ([], 1, 30)
+    assert (summary["moments"], summary["agreement"], summary["cycles"]) == ([], 1, 120)
     car = powertrain(FuelSettings())
     steady = car.per_metre(20.0) / car.unit_price * 1e5
     assert summary["energy"]["driver"]["litres_per_100km"] == pytest.approx(steady, rel=0.01)
@@ -75,7 +75,7 @@ def test_the_drivers_own_hard_braking_and_wandering_are_not_taken_for_the_planne
     summary = shadow(
         drive(speed=lambda t: max(20 - 6 * max(t - 4, 0), 5), offset=lambda t: 0.4 * np.sin(t) * (t < np.pi))
     )
-    assert (kinds(summary), summary["modes"]) == ({"would go faster"}, {"optimal": 30})
+    assert (kinds(summary), summary["modes"]) == ({"would go faster"}, {"optimal": 120})
     assert not any("measured state" in one["why"] for one in summary["moments"])
     assert "no objects, so the plans are for an empty road" in " ".join(summary["notes"])
     assert summary["energy"]["planner"]["mean_speed_mps"] > summary["energy"]["driver"]["mean_speed_mps"]
@@ -92,7 +92,7 @@ def test_a_climb_in_the_odometry_costs_energy(shadow):
 def test_with_a_centre_line_it_would_overtake_where_the_driver_follows(shadow, tmp_path):
     np.savetxt(tmp_path / "lane.csv", ROAD.points(), delimiter=",")
     words = "--centre-line", tmp_path / "lane.csv", "--set", "road.lanes=2", "--set", "road.speed_limit=30"
-    summary = shadow(drive(24, lambda _: 12.0, leader(45, 12.0)), *words)
+    summary = shadow(drive(12, lambda _: 12.0, leader(45, 12.0)), *words)
     assert "would change lane" in kinds(summary)
     assert not kinds(summary) & {"would brake hard", "would fall back"}
 
@@ -109,12 +109,18 @@ def test_the_sensors_faults_are_measured(shadow):
     objects, odometry = summary["sensors"]["objects"], summary["sensors"]["odometry"]
     assert (objects["position_noise_m"], objects["speed_noise_mps"]) == pytest.approx((0.3, 0.5), rel=0.2)
     assert (objects["rate_hz"], objects["latency_s"], objects["absence_p95_s"]) == pytest.approx(
-        (10, 0.2, 1.2), rel=0.02
+        (10, 0.2, 0.8), rel=0.02
     )
     assert (objects["dropouts"], odometry["dropouts"], odometry["latency_s"]) == (1, 0, 0.01)
     suited = summary["suited_settings"]
     assert "perception.acceleration_noise" not in suited  # these lists leave it unset
     assert (suited["perception.speed_noise"], suited["perception.latency"]) == pytest.approx((0.5, 0.2), rel=0.2)
+
+
+def test_a_bad_object_costs_only_itself(shadow):
+    summary = shadow(drive(4, cars=lambda t: [(9, 300.0, np.nan), *leader(95, v=0.0)(t)]))
+    assert "would brake hard" in kinds(summary)
+    assert "Left out 40 of the objects, the first since object 9 has velocity.x = nan." in summary["notes"]
 
 
 def test_noisy_odometry_reversing_and_a_loop_of_the_bag_make_no_bends_and_no_braking(shadow):
@@ -131,7 +137,7 @@ def test_noisy_odometry_reversing_and_a_loop_of_the_bag_make_no_bends_and_no_bra
     back = [(t, "/odom", ODOMETRY, bags.odometry(t, 30 - t, -1.0, frame="odom")) for t in np.arange(100) / 20]
     summary = shadow([*back, *noisy, (10, "/odom", ODOMETRY, b"\0\1\0\0damaged"), *noisy])
     assert kinds(summary) <= {"would go faster"}
-    assert (summary["cycles"], summary["settings"]["map_frame"]) == (63, "odom")
+    assert (summary["cycles"], summary["settings"]["map_frame"]) == (250, "odom")
     assert "Left out 1 of the messages on /odom" in " ".join(summary["notes"])
 
 
@@ -179,7 +185,7 @@ def test_what_cannot_be_planned_from_is_refused(tmp_path, topics, words, cause):
 def test_autowares_bag_as_it_is(data_dir, tmp_path):
     succeeds("shadow", data_dir / "bags/autoware_odom", "--out", tmp_path, "--config", config_dir() / "autoware.yaml")
     summary = summary_in(tmp_path)
-    assert (summary["objects_topic"], summary["hard_brakings"], summary["cycles"]) == (None, 0, 134)
+    assert (summary["objects_topic"], summary["hard_brakings"], summary["cycles"]) == (None, 0, 533)
     assert summary["sensors"]["odometry"]["rate_hz"] == pytest.approx(40, abs=1)
 
 

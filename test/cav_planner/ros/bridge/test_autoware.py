@@ -69,6 +69,25 @@ def test_the_trajectory_comes_faster_than_5_hz_until_the_planner_is_silent(odome
     assert sent[-1] - 1.7e9 == pytest.approx(4 + 2 * period, abs=0.15)
 
 
+@pytest.mark.parametrize("odometry_rate", [20, 50, 100])
+def test_at_10_hz_a_plan_is_repeated_only_if_the_next_is_late(odometry_rate):
+    repeats, repeated = Repeats(0.1), []
+    for step in range(4 * odometry_rate):
+        t = step / odometry_rate
+        repeated += [t] * repeats.is_due(1.7e9 + t)
+        if t <= 2 and step % (odometry_rate // 10) == 0:
+            repeats.note_plan(1.7e9 + t)
+    assert 2.1 < repeated[0] < 2.2
+    assert np.diff(repeated).max() < 1 / 7
+    assert repeated[-1] == pytest.approx(2.8, abs=0.11)
+
+
+@pytest.mark.parametrize("name", ["autoware", "carla"])
+def test_as_a_parameter_file_it_gives_both_nodes_ten_cycles_a_second(name):
+    planner, bridge = shipped(name)
+    assert (planner.planner.period, bridge.period, BridgeSettings().period) == (0.1, 0.1, 0.4)
+
+
 @pytest.mark.parametrize("others", [(), (Vehicle(2, 130.0, 0.0, 0.0),)], ids=["free road", "pulling out"])
 def test_a_vehicle_that_is_held_gets_plans_that_release_it_and_whose_end_keeps_still(others):
     planner, shape, ends = Planner(PLANNER), AutowarePoints(BRIDGE.autoware_behind), []

@@ -12,6 +12,7 @@ from map_frame import Bend
 from scipy.spatial.transform import Rotation
 
 from cav_planner.loading.config import override
+from cav_planner.model.vehicles import Kind
 from cav_planner.ros.bridge.scenes import ObjectList, SceneBuilder
 from cav_planner.ros.bridge.settings import BridgeSettings, ObjectSource
 from cav_planner.ros.decode import BadMessageError
@@ -141,12 +142,63 @@ def test_a_list_on_the_vehicle_is_placed_by_the_pose_at_its_own_stamp(builder, f
     made = drive(scenes, lambda t: listed(t - late, frame, seen(t - late, 170, speed, velocity == "relative", mount)))
     assert len(made) == 6
     for scene in made[1:]:
-        (feed,) = scene.feeds
+        feed = scene.feeds[-1]
         (car,) = feed.vehicles.rows()
         assert feed.t == pytest.approx(scene.t - late, abs=1e-6)
         assert (car.x - 2, car.y) == pytest.approx((170 + speed * (feed.t - T0), 0), abs=0.05)
         assert (car.v, car.vy, car.length) == pytest.approx((speed, 0, 4), abs=0.1)
         assert car.a == pytest.approx(0, abs=0.3)
+
+
+@pytest.mark.parametrize("frame", ["map", "base_link"])
+def test_what_the_stack_says_of_an_object_reaches_the_feed_in_road_axes(builder, frame):
+    car, ghost, silent = (seen(0, start, 0) for start in (170, 120, 100))
+    if frame == "map":
+        for one, s in ((car, 170), (ghost, 120), (silent, 100)):
+            one.pose = Fields(position=xyz(flat(BEND.place(s))), orientation=quaternion(yaw(BEND.heading(s))))
+    road = yaw(BEND.heading(170) - (frame == "base_link") * BEND.heading(ours(0)[0])).as_matrix()
+    car.kind, car.existence, ghost.existence = Kind.BUS, 0.8, 0.1
+    car.position_covariance = (road @ np.diag([0.5, 1.5, 0]) ** 2 @ road.T).ravel()
+    car.velocity_covariance = (road @ np.diag([0.3, 2.0, 0]) ** 2 @ road.T).ravel()
+    (scene,) = drive(builder(), lambda t: listed(t, frame, car, ghost, silent), duration=0)
+    stated, unstated = (one[-5:] for one in scene.feeds[0].vehicles.rows())
+    assert stated == pytest.approx((Kind.BUS, 0.8, 0.5, 1.5, 0.3), abs=0.01)
+    assert unstated == (0, 0, 0, 0, 0)
+
+
+@pytest.mark.parametrize("period", [0.1, 0.4])
+@pytest.mark.parametrize("rate", [10, 15, 25, 50, 100])
+def test_no_list_at_10_hz_is_lost_to_jitter(builder, dropped, rate, period):
+    random, scenes, made = np.random.default_rng(rate), builder(period=period), []
+    stamps = np.arange(40) / 10 + random.uniform(0, 0.04, 40)
+    fixes = (np.arange(5 * rate) + random.uniform(0, 0.3, 5 * rate)) / rate
+    arrivals = [(t + random.uniform(0.02, 0.2), t, True) for t in stamps] + [(t + 0.03, t, False) for t in fixes]
+    for _, t, is_list in sorted(arrivals):
+        scenes.add_objects(listed(t, "map")) if is_list else scenes.add_odometry(odometry(t))
+        made += filter(None, [scenes.take()])
+    assert sorted(feed.t - T0 for scene in made for feed in scene.feeds) == pytest.approx(stamps, abs=1e-6)
+    assert np.diff([scene.t for scene in made]).mean() == pytest.approx(period, abs=0.02)
+    assert not dropped
+
+
+@pytest.mark.parametrize(
+    ("ages", "objects", "taken"),
+    [((0, 0, 0.01, 0.04), 1, [0.04, 0]), ((0, 0.3, 0.9), 1, [0.3, 0]), ((0, 0.1, 0.2), 250, [0.1, 0])],
+    ids=["close together", "long ago", "crowded"],
+)
+def test_a_backlog_of_lists_is_bounded(builder, ages, objects, taken):
+    scenes = builder(period=0.1)
+    for age in ages:
+        scenes.add_objects(listed(-age, "map", *[seen(0, 170, 0)] * objects))
+    (scene,) = drive(scenes, duration=0)
+    assert [T0 - feed.t for feed in scene.feeds] == pytest.approx(taken, abs=1e-6)
+
+
+def test_a_bad_list_does_not_cost_the_one_before_it(builder, dropped):
+    scenes = builder()
+    scenes.add_objects(listed(-0.1, "map"))
+    (scene,) = drive(scenes, lambda t: listed(t, "lidar"), duration=0)
+    assert ([feed.t for feed in scene.feeds], len(dropped)) == ([T0 - 0.1], 1)
 
 
 def test_repeated_ids_and_our_own_echo_are_passed_on(builder):
@@ -194,7 +246,7 @@ def test_one_bad_odometry_sample_changes_nothing(builder, fault, rate):
     )
     assert (len(made), scenes.odometer.outliers) == (21, 1)
     for scene in made[1:]:
-        ego, cars = scene.ego, scene.feeds[0].vehicles
+        ego, cars = scene.ego, scene.feeds[-1].vehicles
         assert (ego.x, ego.v, ego.a, ego.y) == pytest.approx((*ours(scene.t - T0), -1, 0), abs=0.05)
         assert (*cars.x, *cars.y) == pytest.approx((172, 0), abs=0.05)
 
