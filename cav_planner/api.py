@@ -1,7 +1,7 @@
 """The planner's public names. They are not in the package's root, so that importing a message loads no solver."""
 
 from cav_planner.model.errors import InputError
-from cav_planner.model.plan import Gap, Mode, Plan
+from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Controller, Settings
@@ -14,6 +14,8 @@ from cav_planner.planning.planner import Planner
 
 __all__ = [
     "COST_TERMS",
+    "Bound",
+    "Cause",
     "Controller",
     "CostTerm",
     "Feed",

@@ -19,6 +19,13 @@ planner:
   period: 0.1  # s, as often as a stack sends its objects
   drift_along: 1.0  # m
   drift_speed: 1.0  # m/s
+  decide_after: 0.8  # s
+  notice: 1  # s, as UN Regulation 79 asks of a lane-change assist
+  notice_to_line: 3  # s, likewise
+  acceleration_weight: 2  # s²: coasting saves only if it begins as soon as the leader eases off
+  jerk_weight: 0.5  # s⁴
+rules:
+  passing_speed: 18  # m/s, since anybody may pull out of a queue
 perception:
   memory: 1.5  # s
   confirm_after: 0.3  # s

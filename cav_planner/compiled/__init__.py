@@ -16,18 +16,14 @@ MODULES = tuple(
     f"cav_planner.{name}"
     for name in (
         "model.quintics",
-        "planning.behaviour.gap_choice",
-        "planning.optimisation.constraints",
-        "planning.optimisation.corridor",
-        "planning.optimisation.distances",
-        "planning.optimisation.gaps",
+        "planning.driving.envelope",
+        "planning.driving.policy",
+        "planning.driving.rollout",
+        "planning.driving.slot",
+        "planning.driving.traffic",
+        "planning.driving.way",
         "planning.optimisation.lateral",
-        "planning.optimisation.speed_reference",
-        "planning.perception.intrusions",
-        "planning.perception.lanes",
         "planning.perception.prediction",
-        "planning.perception.surroundings",
-        "planning.safety.braking",
         "planning.safety.guard",
         "planning.tracking.across",
         "planning.tracking.along",
@@ -61,7 +57,8 @@ def library_name(module: str) -> str:
     sources = [ROOT / DECLARATIONS, FOLDER / "build.py"]
     if module != RUNTIME:
         # Modules with declarations call each other in C, so they are compiled together or not at all.
-        sources += DECLARED if source_of(module) in DECLARED else [source_of(module)]
+        source = source_of(module)
+        sources += [source, *sorted(source.parent.glob("*.pxd"))]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     return f"{module.rpartition('.')[2]}-{digest}{EXTENSION_SUFFIXES[0]}"
 

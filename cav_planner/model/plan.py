@@ -29,6 +29,33 @@ class Gap(NamedTuple):
     end: float
 
 
+class Cause(str, Enum):
+    """What keeps a plan from being faster, or for `GAP` and `FOLLOWER` perhaps from being slower."""
+
+    FREE = "free"
+    """Nothing: it drives at the speed that it wishes for."""
+    VEHICLE = "vehicle"
+    FOLLOWER = "follower"
+    GAP = "gap"
+    """Lining up with a gap in the next lane."""
+    DOUBT = "doubt"
+    """An object that is not yet believed."""
+    LIMIT = "limit"
+    LANE_END = "lane_end"
+    NARROWS = "narrows"
+    """A vehicle that reaches into the lane."""
+    PASSING_SPEED = "passing_speed"
+    NO_UNDERTAKING = "no_undertaking"
+    BLIND = "blind"
+    """There is no feed."""
+
+
+class Bound(NamedTuple):
+    cause: Cause = Cause.FREE
+    vehicle: int | None = None
+    """Its id, if the cause is one."""
+
+
 class Verdict(NamedTuple):
     """How one target state fared."""
 
@@ -63,3 +90,7 @@ class Plan:
     responses: tuple[PlatoonResponse, ...] = ()
     gap: Gap | None = None
     """The gap that the vehicle lines up with or moves into."""
+    bound: Bound = Bound()  # noqa: RUF009 (a tuple)
+    """What sets the acceleration at the plan's start."""
+    announced_for: float | None = None
+    """Seconds for which the change to the target lane has been announced, or was before it began."""

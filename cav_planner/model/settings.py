@@ -93,6 +93,30 @@ class PlannerSettings:
     acceleration_weight: float = setting(6.0, "s²", "Of acceleration against speed error; more is calmer", 0.1, 100)
     jerk_weight: float = setting(2.5, "s⁴", "Of jerk against speed error; more is smoother", 0.1, 100)
     politeness: float = setting(1.0, "", "How much of what we cost a neighbour counts as our own cost", 0, 10)
+    decide_after: float = setting(0.0, "s", "How long another lane must be the best before it is chosen", 0, 10)
+    notice: float = setting(0.0, "s", "Least time from announcing a lane change until the move starts", 0, 10)
+    notice_to_line: float = setting(0.0, "s", "Least time from announcing it until a wheel reaches the line", 0, 10)
+
+
+class Side(str, Enum):
+    NONE = "none"
+    RIGHT = "right"
+    LEFT = "left"
+
+    @property
+    def sign(self) -> int:
+        """Of a step towards it in lane numbers."""
+        return (self is Side.LEFT) - (self is Side.RIGHT)
+
+
+@dataclass(frozen=True)
+class RuleSettings:
+    """Traffic rules."""
+
+    keep_to: Side = setting(Side.NONE, "", "The side to return to after overtaking")
+    no_undertaking: bool = setting(False, "", "Whether flowing traffic may not be passed on that side")
+    queue_speed: float = setting(16.7, "m/s", "Speed below which traffic is a queue, which may be", 0, 70)
+    passing_speed: float = setting(70.0, "m/s", "How much faster than a vehicle in the next lane we may pass it", 1, 70)
 
 
 @dataclass(frozen=True)
@@ -193,3 +217,4 @@ class Settings:
     fuel: FuelSettings = field(default_factory=FuelSettings)
     profile: SettingsProfile = setting(SettingsProfile.PAPER, "", "The defaults of all other settings")
     perception: PerceptionSettings = field(default_factory=PerceptionSettings)
+    rules: RuleSettings = field(default_factory=RuleSettings, kw_only=True)

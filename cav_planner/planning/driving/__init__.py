@@ -1,0 +1,1 @@
+"""How the vehicle would drive a manoeuvre: one envelope, one policy and one rollout."""

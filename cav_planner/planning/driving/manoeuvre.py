@@ -1,0 +1,61 @@
+"""What is proposed, and what comes of driving it."""
+
+import math
+from typing import NamedTuple
+
+from cav_planner.model.arrays import Floats
+from cav_planner.model.plan import Bound
+
+NOBODY = -1
+STEPS = 75  # of a rollout: 30 s, in which a gap is reached and a lane change shows what it gains
+
+
+class Manoeuvre(NamedTuple):
+    """A lane, a gap to line up with, and the terms on which that may be entered."""
+
+    lane: int
+    follower: int = NOBODY
+    """With the leader, the ends of the gap, as indices into the surroundings."""
+    leader: int = NOBODY
+    follower_gap: float = 0.0
+    """The time gap that the envelope leaves a new follower."""
+    leader_gap: float = 0.0
+    """The time gap to a new leader, beyond our shortest."""
+    slowest: float = 0.0
+    """The speed down to which we slow for the gap."""
+    heeds_rivals: bool = False
+    """Whether to wait for a vehicle beyond the lane that could take the same gap."""
+    evades: bool = False
+    """Whether it avoids a collision, and so needs neither notice nor comfort."""
+
+
+class Outcome(NamedTuple):
+    """The arrays have a value for each step, from the plan's start."""
+
+    x: Floats
+    v: Floats
+    a: Floats
+    y: Floats
+    wall: Floats
+    """The farthest place at which full braking may stop us."""
+    bumper: Floats
+    """The farthest that our front may be."""
+    limit: Floats
+    leader: Floats
+    """The index of the vehicle that calls for the most braking, or NOBODY."""
+    bound: Bound
+    """Of the first step."""
+    urgent_braking: float
+    """What the envelope asks for at once."""
+    braking: float
+    """The hardest within the plan."""
+    forced: float
+    """The hardest braking that it forces on a vehicle whose way we come into, or which comes into ours."""
+    slides: bool
+    """Whether the path across the road needs more speed than is left."""
+    lined_up: float = 0.0
+    """Seconds until we are beside the gap."""
+    begins: float = math.inf
+    """Seconds until the envelope admits the lane change."""
+    at_a_crawl: bool = False
+    """Whether that is one in which the steering sets the path."""

@@ -1,0 +1,43 @@
+"""How closely to keep up with a lane's traffic."""
+
+import math
+from typing import NamedTuple
+
+from cav_planner.model.energy import energy_model
+from cav_planner.model.settings import Settings
+from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.lanes import LaneEstimate
+
+SPARE_GAP = 0.25  # s beyond t_p, so that the policy's ordinary errors stay outside it
+WAVE_LENGTH = 2.0  # s of gap that take 63% of what a buffer can save
+LOST_FOR_GOOD = 0.025  # share of a buffer's length that a loss costs, as trips show: keeping our place wins most back
+AVOIDABLE = 0.3  # share of a leader's speeding up that an endless buffer spares its follower
+SLOWEST = 3.0  # m/s for which a buffer is sized in a queue
+
+
+class Pace(NamedTuple):
+    time_gap: float
+    """The shortest that we like."""
+    buffer: float
+    """The metres beyond it that are worth keeping."""
+    standstill: float
+    dropped_back: float = 0.0
+    """Metres by which our place in the stream is behind what the gap shows."""
+    stream_speed: float = math.inf
+    """That of traffic which is out of sight."""
+    cut_in_ago: float = math.inf
+
+
+def pace_in(settings: Settings, context: PlanningContext, lane: LaneEstimate, standstill: float) -> Pace:
+    """A buffer spares braking on every kilometre, and costs its length in time whenever somebody takes it."""
+    time_gap, buffer = settings.gap.free + max(SPARE_GAP, context.surroundings.extra_time_gap), math.inf
+    if settings.value_of_time:
+        speed, energy = max(lane.usual_speed, SLOWEST), energy_model(settings.fuel)
+        saves = AVOIDABLE * (1 - energy.recovered) * energy.price * energy.mass * speed * lane.roughness
+        costs = LOST_FOR_GOOD * WAVE_LENGTH * settings.value_of_time / 3600 * lane.losses
+        buffer = WAVE_LENGTH * speed * math.log(max(saves / costs, 1.0))
+    if (place := lane.place) is None:
+        return Pace(time_gap, buffer, standstill)
+    if not place.in_sight:
+        return Pace(time_gap, buffer, standstill, place.behind, place.speed)
+    return Pace(time_gap, buffer, standstill, place.behind - lane.gap, math.inf, context.t - place.cut_in_at)

@@ -1,0 +1,204 @@
+"""Drives a manoeuvre by the policy, and begins its lane change when the envelope admits it."""
+
+import math
+
+import numpy as np
+
+from cav_planner.model.arrays import Floats
+from cav_planner.model.braking import CRAWLING
+from cav_planner.model.plan import Bound, Cause
+from cav_planner.model.settings import Settings
+from cav_planner.planning.driving.manoeuvre import STEPS, Manoeuvre, Outcome
+from cav_planner.planning.driving.policy import Policy
+from cav_planner.planning.driving.slot import Slot
+from cav_planner.planning.driving.traffic import Traffic
+from cav_planner.planning.driving.way import Way
+from cav_planner.planning.perception.context import PlanningContext
+
+X, V, A, Y, WALL, BUMPER, LIMIT, LEADER = 0, 1, 2, 3, 4, 5, 6, 7
+INSIDE = 0.9  # share of the comfort bounds that the policy uses, which leaves the QP room around it
+FIRM = 2.0  # times the comfort bounds: the most that is no emergency
+LETTING_GO, AT_REST = 1.5, 0.3  # 1/s and m/s²: comfortable braking fades with the speed, so that a stop does not jolt
+PRESSED = 0.6  # s of gap from which a follower is taken to have to brake for us
+REACTS_IN = 1.0  # s that another driver takes to answer us
+CONTACT = 12.0  # m/s² of forced braking that stand for a contact
+ANSWERED_FOR = 8  # steps after a lane change for which a follower that ignores it must still stay clear
+TRIALS = 8  # of a lane change in one rollout, which bounds its work
+HEADING_SPARE = 1.2  # times the least speed for a path, so that a real car can finish it
+PULLS_OUT_AT, PULL_OUT_ROOM = 1.3, 3.0  # m/s and m with which a vehicle steers round one that stands
+DOUBTED_FOR = 3  # steps for which a doubtful object is eased off for; by then it is believed or gone
+
+
+class Rollout:
+    def __init__(
+        self, settings: Settings, context: PlanningContext, traffic: Traffic, here: Policy, easing: float
+    ) -> None:
+        """`here` is our own lane's policy, and `easing` the deceleration that doubtful objects call for."""
+        vehicle = settings.vehicle
+        self._traffic, self._way, self._here, self._there = traffic, Way(settings, context, traffic), here, here
+        self._slot, self._easing, self._context = Slot(settings, context, traffic), easing, context
+        self._comfort, self._jerk, self._hardest = vehicle.max_acceleration, vehicle.max_jerk, vehicle.emergency_deceleration
+        self._slope, self._length, self._crawling = math.tan(vehicle.max_heading), context.ego.length, CRAWLING
+        self._steps, self._lane_width = STEPS, context.road.lane_width
+
+    def along(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, begins: float, ends: float) -> Outcome:
+        """On a given path, which moves across between two times. Its lane change is admitted or not, as a whole."""
+        table, step = self._start(manoeuvre, there, ys), self._traffic.step
+        first, last = min(max(math.floor(begins / step), 0), self._steps), min(math.ceil(ends / step), self._steps)
+        self._way.lay(self._ys, 0, first, last)
+        self._drive(0, first, self._steps, 0)
+        is_admitted = self._drive(first, self._steps, first, last) if first < last else self._drive(first, self._steps, self._steps, 0)
+        return self._outcome(table, begins if is_admitted else math.inf, False)
+
+    def seeking(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, goal: float, earliest: float, lasts: float) -> Outcome:
+        """On a path in our own lane until a change to `goal` is admitted."""
+        table, step = self._start(manoeuvre, there, ys), self._traffic.step
+        moves, trials, next_trial = math.ceil(lasts / step), 0, math.ceil(earliest / step - 1e-6)
+        self._way.lay(self._ys, 0, self._steps, 0)
+        for first in range(self._steps - moves):
+            if first >= next_trial and trials < TRIALS and self._slot.is_open(first, self._table[X, first], self._table[V, first], moves):
+                for at_a_crawl in range(1 + (self._table[V, first] < self._crawling)):
+                    if self._tries(first, moves, goal, at_a_crawl):
+                        self._drive(min(first + moves + ANSWERED_FOR, self._steps), self._steps, first, first + moves)
+                        return self._outcome(table, first * step, at_a_crawl)
+                    table[Y] = ys
+                trials, next_trial = trials + 1, first + 1 + trials
+                self._way.lay(self._ys, first, self._steps, 0)
+            self._drive(first, first + 1, self._steps, 0)
+        self._drive(self._steps - moves, self._steps, self._steps, 0)
+        return self._outcome(table, math.inf, False)
+
+    def _start(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats) -> Floats:
+        table, start = np.zeros((8, self._steps + 1)), self._context.start
+        table[Y] = ys
+        self._table, self._ys, self._there, self._evades = table, table[Y], there, manoeuvre.evades
+        self._table[X, 0], self._table[V, 0], self._table[A, 0] = start.x, start.v, start.a
+        self._slot.aim_for(manoeuvre)
+        self._forced, self._slides, self._crawls_until, self._is_trial = 0.0, False, -1, False
+        return table
+
+    def _outcome(self, table: Floats, begins: float, at_a_crawl: bool) -> Outcome:
+        braking = 0.0
+        for step in range(1, self._traffic.last + 1):
+            braking = max(braking, -self._table[A, step])
+        for row in range(WALL, LEADER + 1):
+            self._table[row, self._steps] = self._table[row, self._steps - 1]
+        x, v, a, y, wall, bumper, limit, leader = table
+        return Outcome(
+            x, v, a, y, wall, bumper, limit, leader, self._bound, self._urgent, braking, self._forced, self._slides,
+            self._slot.lined_up, begins, bool(at_a_crawl),
+        )  # fmt: skip
+
+    def _tries(self, first: int, moves: int, goal: float, at_a_crawl: bool) -> bool:
+        """Drives a lane change from a step on, for as long as it is admitted."""
+        traffic, origin, forced, slides = self._traffic, self._ys[first], self._forced, self._slides
+        for step in range(first, self._steps + 1):
+            share = min((step - first) / moves, 1.0)
+            self._ys[step] = origin + (goal - origin) * share**3 * (10 - 15 * share + 6 * share * share)
+        self._way.lay(self._ys, first, first, first + moves)
+        self._crawls_until = first + moves if at_a_crawl else -1
+        for vehicle in range(traffic.count if at_a_crawl else 0):
+            if not self._way.stays(vehicle) and traffic.rear(vehicle, first) > self._table[X, first] + PULL_OUT_ROOM:
+                self._way.clear(vehicle)
+        self._is_trial = True
+        is_admitted = self._drive(first, min(first + moves + ANSWERED_FOR, self._steps), first, first + moves)
+        self._is_trial = False
+        if not is_admitted:
+            self._forced, self._slides, self._crawls_until = forced, slides, -1
+        return is_admitted
+
+    def _drive(self, start: int, end: int, first: int, last: int) -> bool:
+        """Between two steps, with a move across between two others. Returns whether that stays admitted."""
+        table, way, is_admitted = self._table, self._way, True
+        for step in range(start, end):
+            x, v = table[X, step], table[V, step]
+            policy = self._there if step >= first else self._here
+            way.look(step, x, v, policy.standstill)
+            table[WALL, step], table[BUMPER, step], table[LEADER, step] = way.wall, way.bumper, way.binding
+            self._advance(step, self._wanted(step, x, v, policy, first, last), way.safe, policy)
+            self._watch(step, x, v)
+            if first <= step < last + ANSWERED_FOR:
+                is_calm = self._evades or (way.safe > -self._comfort and not self._slides)
+                is_admitted = is_admitted and is_calm and self._slot.admits(way, step, x, v, step - first, last - first)
+                if self._is_trial and not is_admitted:
+                    return False
+        return is_admitted
+
+    def _wanted(self, step: int, x: float, v: float, policy: Policy, first: int, last: int) -> float:
+        """The comfortable acceleration. Lining up, and sparing whoever is behind, may use up all but the envelope."""
+        way, slot, t = self._way, self._slot, step * self._traffic.step
+        cheapest = policy.cheapest(step, x, v, way.leader)
+        cause, wanted = policy.cause, cheapest
+        if step < first or step < last:
+            wanted = slot.lining_up(step, x, v, cheapest, self._there.limit(x))
+        lining_up = wanted
+        wanted = max(wanted, self._for_follower(step, x, v, policy), (self._rolling(step + 3) - v) / policy.settles_in / 2 if first <= step < last else wanted)
+        most = policy.allowed(t, x, v, False)
+        self._table[LIMIT, step], allowing = policy.limit(x), policy
+        if first <= step < (first + last) // 2 and policy is not self._here:
+            until_across = self._here.allowed(t, x, v, True)
+            self._table[LIMIT, step] = min(self._table[LIMIT, step], self._here.limit(x))
+            if until_across < most:
+                most, allowing = until_across, self._here
+        if step < self._crawls_until:
+            most = min(most, (PULLS_OUT_AT - v) / policy.settles_in / 2)
+        eased = -self._easing if self._easing and step < DOUBTED_FOR else most
+        if not step:
+            self._urgent = min(max(-way.safe, 0.0), self._hardest)
+            if way.safe < min(wanted, most, eased):
+                self._bound = self._naming(way.binding)
+            elif eased < min(wanted, most):
+                self._bound = Bound(Cause.DOUBT)
+            elif most <= wanted + 0.01:
+                self._bound = allowing.bound(allowing.cause, self._naming(way.leader))
+            elif wanted != cheapest:
+                self._bound = Bound(Cause.GAP) if wanted == lining_up else Bound(Cause.FOLLOWER, self._naming(way.follower).vehicle)
+            else:
+                self._bound = policy.bound(cause, self._naming(way.leader))
+        return min(max(min(wanted, most, eased), -0.95 * self._comfort), INSIDE * self._comfort)
+
+    def _naming(self, vehicle: int) -> Bound:
+        if vehicle < 0:
+            return Bound()
+        if self._traffic.is_barrier(vehicle):
+            return Bound(Cause.LANE_END)
+        return Bound(Cause.VEHICLE, self._context.surroundings.vehicles.id.item(vehicle))
+
+    def _for_follower(self, step: int, x: float, v: float, policy: Policy) -> float:
+        """What forces no braking on the vehicle behind. One that is too close is given our buffer, not our time gap."""
+        traffic, follower = self._traffic, self._way.follower
+        if follower < 0 or step > traffic.last or traffic.is_partner(follower):
+            return -self._comfort
+        theirs = traffic.speed(follower, step)
+        spare = x - self._length - traffic.front(follower, step) - traffic.envelope.margin - PRESSED * theirs
+        slowest = theirs + max(theirs - v, 0.0) - spare / policy.answers_in
+        return min((slowest - v) / policy.answers_in, max((theirs - v) / policy.answers_in, policy.headroom))
+
+    def _rolling(self, step: int) -> float:
+        """The least speed for the path at a step."""
+        step = min(step, self._steps - 1)
+        return HEADING_SPARE * abs(self._ys[step + 1] - self._ys[step]) / self._traffic.step / self._slope
+
+    def _advance(self, step: int, wanted: float, safe: float, policy: Policy) -> None:
+        """The acceleration changes evenly over the step."""
+        table, dt = self._table, self._traffic.step
+        x, v, before = table[X, step], table[V, step], table[A, step]
+        a = min(before + (wanted - before) * min(dt / policy.settles_in, 1.0), safe)
+        if safe >= -self._comfort:
+            a = max(a, -(AT_REST + LETTING_GO * max(v + before * dt, 0.0)))
+        change = dt * self._jerk * (INSIDE if min(safe, before) >= -self._comfort else FIRM)
+        a = max(min(max(a, before - change), before + change), -self._hardest)
+        after = v + dt * (before + a) / 2
+        table[X, step + 1] = x + (dt * (v + dt * (2 * before + a) / 6) if after > 0 else v * v / max(-(before + a), 1e-3))
+        table[V, step + 1], table[A, step + 1] = max(after, 0.0), a if after > 0 else 0.0
+
+    def _watch(self, step: int, x: float, v: float) -> None:
+        """Notes what the step asks of the tyres, and of whoever comes into the way behind or beside us."""
+        traffic = self._traffic
+        if step >= self._crawls_until and self._rolling(step) > HEADING_SPARE * (v + 0.1):
+            self._slides = True
+        for vehicle in range(traffic.count if 0 < step <= traffic.last else 0):
+            if self._way.first_touch(vehicle) == step and traffic.rear(vehicle, step) < x:
+                closing = max(traffic.speed(vehicle, step) - v, 0.0)
+                room = x - self._length - traffic.front(vehicle, step) - REACTS_IN * closing
+                self._forced = max(self._forced, min(closing * closing / (2 * room), CONTACT) if room > 0.5 else CONTACT)

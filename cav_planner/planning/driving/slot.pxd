@@ -1,0 +1,18 @@
+from cav_planner.planning.driving.traffic cimport Traffic
+from cav_planner.planning.driving.way cimport Way
+
+cdef double RELATIVE_SPEED, MATCHING, CLOSES_IN, ANSWERS_IN, INSET, RIVALS_FROM
+
+cdef class Slot:
+    cdef Traffic _traffic
+    cdef double _length, _standstill, _follower_gap, _leader_gap, _slowest, lined_up
+    cdef int _own_lane, _lane, _follower, _leader
+    cdef bint _heeds_rivals
+    cdef void aim_for(self, manoeuvre)
+    cdef double lining_up(self, int step, double x, double v, double wanted, double top)
+    cdef bint is_open(self, int step, double x, double v, int moves)
+    cdef bint admits(self, Way way, int step, double x, double v, int into, int moves)
+    cdef double _ahead_of(self, int follower, int step, double v, double time_gap)
+    cdef double _behind(self, int leader, int step, double v, double time_gap)
+
+cdef double _closing(double distance)

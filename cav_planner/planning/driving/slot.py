@@ -1,0 +1,97 @@
+"""The stretch of a manoeuvre's gap that our front may be in: how to get there, and whether it may be entered."""
+
+import math
+
+from cav_planner.model.settings import Settings
+from cav_planner.planning.driving.manoeuvre import Manoeuvre
+from cav_planner.planning.driving.traffic import Traffic
+from cav_planner.planning.driving.way import Way
+from cav_planner.planning.perception.context import PlanningContext
+
+RELATIVE_SPEED = 4.0  # m/s at which we move along a line of vehicles; more would take long to match again
+MATCHING = 1.2  # m/s² with which speeds are matched
+CLOSES_IN, ANSWERS_IN = 3.0, 1.0  # s, time constants of the last metres and of the speed
+INSET = 5.0  # m inside the stretch at which we aim, so that noise does not shut it
+RIVALS_FROM = 1.0  # m/s below which a vehicle beyond the lane is parked
+
+
+class Slot:
+    def __init__(self, settings: Settings, context: PlanningContext, traffic: Traffic) -> None:
+        self._traffic, self._length, self._standstill = traffic, context.ego.length, settings.gap.standstill
+        self._own_lane = context.lane
+
+    def aim_for(self, manoeuvre: Manoeuvre) -> None:
+        self._lane, self._follower, self._leader, self._follower_gap, self._leader_gap = manoeuvre[:5]
+        self._slowest, self._heeds_rivals = manoeuvre.slowest, manoeuvre.heeds_rivals
+        self.lined_up = 0.0 if max(self._follower, self._leader) < 0 else math.inf
+        """Seconds until we first were beside the gap."""
+
+    def lining_up(self, step: int, x: float, v: float, wanted: float, top: float) -> float:
+        """The acceleration nearest to the wanted one that makes for the gap."""
+        traffic, follower, leader = self._traffic, self._follower, self._leader
+        if follower < 0 and leader < 0:
+            return wanted
+        low, high, nose_ahead, v_low, v_high = -1e6, 1e6, -1e6, 0.0, 1e3
+        if follower >= 0:
+            v_low = max(traffic.speed(follower, step), 0.0)
+            low = self._ahead_of(follower, step, min(v_low, top), self._follower_gap) - x
+            nose_ahead = self._ahead_of(follower, step, 1e3, 0.0) - x
+        if leader >= 0:
+            v_high = max(traffic.speed(leader, step), 0.0)
+            high = self._behind(leader, step, min(v_high, top), self._leader_gap) - x
+        if high < low:  # we keep as far back as its follower can see us, so that it may let us in
+            low = high = min(max(high, nose_ahead), (low + high) / 2)
+        if low - INSET / 2 <= 0 <= high + INSET / 2:
+            self.lined_up = min(self.lined_up, step * traffic.step)
+        inset = min((high - low) / 2, INSET)
+        slowest = v_low + _closing(low + inset - ANSWERS_IN * (v - v_low))
+        fastest = max(v_high - _closing(ANSWERS_IN * (v - v_high) - high + inset), self._slowest)
+        return min(max(wanted, min((slowest - v) / ANSWERS_IN, MATCHING)), max((fastest - v) / ANSWERS_IN, -MATCHING))
+
+    def is_open(self, step: int, x: float, v: float, moves: int) -> bool:
+        """Whether we are beside the gap, so that a lane change of some steps is worth a trial."""
+        traffic = self._traffic
+        if self._follower >= 0 and x < self._ahead_of(self._follower, step, v, self._follower_gap):
+            return False
+        if self._leader >= 0 and x > self._behind(self._leader, step, v, self._leader_gap):
+            return False
+        halfway = step + moves // 2
+        x += v * (halfway - step) * traffic.step
+        for other in range(traffic.count if self._heeds_rivals else 0):
+            if (
+                traffic.lanes[other] == 2 * self._lane - self._own_lane
+                and traffic.speed(other, halfway) > RIVALS_FROM
+                and traffic.rear(other, halfway) - self._standstill < x < traffic.front(other, halfway) + self._length + self._standstill
+            ):
+                return False
+        return True
+
+    def admits(self, way: Way, step: int, x: float, v: float, into: int, moves: int) -> bool:
+        """Whether the envelope holds to all in the new lane, some steps `into` a lane change."""
+        traffic = self._traffic
+        for other in range(traffic.count if self._lane != self._own_lane else 0):
+            if not (way.stays(other) and way.is_in(other, step)):
+                continue
+            if way.leads(other):
+                if not into and x > self._behind(other, step, v, self._leader_gap):
+                    return False
+            elif x < self._ahead_of(other, step, v if into <= moves else 1e3, self._follower_gap):
+                return False
+        return True
+
+    def _ahead_of(self, follower: int, step: int, v: float, time_gap: float) -> float:
+        traffic, envelope = self._traffic, self._traffic.envelope
+        distance = envelope.distance(max(traffic.speed(follower, step), 0.0), v, time_gap, envelope.their_brake)
+        return traffic.front(follower, step) + self._length + distance
+
+    def _behind(self, leader: int, step: int, v: float, time_gap: float) -> float:
+        traffic, envelope = self._traffic, self._traffic.envelope
+        distance = envelope.distance(v, traffic.speed(leader, step), envelope.time_gap + time_gap, envelope.brake)
+        return traffic.rear(leader, step) - distance
+
+
+def _closing(distance: float) -> float:
+    """The relative speed with which to cover a distance. A negative one is room that may be used up."""
+    size = abs(distance)
+    speed = min(size / CLOSES_IN, (2 * MATCHING * size) ** 0.5)
+    return min(speed, RELATIVE_SPEED) if distance > 0 else -speed
