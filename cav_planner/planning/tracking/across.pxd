@@ -9,8 +9,8 @@ cdef class Across:
     cdef double _line
     cdef bint _is_askew
     cpdef void update(self, double elapsed, double y, double vy, (double, double) noise, double askew, double agility)
-    cpdef void judge(self, double elapsed, double wander, double lane_width, double off_lane)
-    cdef void _place(self, double variance, double in_lane, double off_lane, double lane_width)
+    cpdef void judge(self, double elapsed, double wander, double lane_width, int lanes, double off_lane)
+    cdef void _place(self, double variance, double in_lane, double off_lane, double lane_width, int lanes)
 
 cdef double _normal(double value, double variance)
 cpdef double from_nearest(double y, double lane_width)

@@ -44,7 +44,7 @@ class Across:
         kalman.follow(Y, askew, y, noise[0] ** 2)
         kalman.follow(VY, 0, vy, noise[1] ** 2)
 
-    def judge(self, elapsed: float, wander: float, lane_width: float, off_lane: float) -> None:
+    def judge(self, elapsed: float, wander: float, lane_width: float, lanes: int, off_lane: float) -> None:
         """Updates what is believed. `off_lane` is the share of such objects that are on no lane's centre."""
         y, vy = self._filter.state[Y], self._filter.state[VY]
         y_variance, vy_variance = self._filter.spread(Y, 0, 0.0), self._filter.spread(VY, 0, 0.0)
@@ -61,16 +61,17 @@ class Across:
         has_left = 1 - _within(off_line, WANDER_SHARE * wander, y_variance)
         self.y, self.vy = y, max(2 * chance * has_left - 1, 0.0) * (speed if vy > 0 else -speed)
         if self._is_askew:
-            self._place(y_variance, sway**2, max(chance, off_lane), lane_width)
+            self._place(y_variance, sway**2, max(chance, off_lane), lane_width, lanes)
 
-    def _place(self, variance: float, in_lane: float, off_lane: float, lane_width: float) -> None:
+    def _place(self, variance: float, in_lane: float, off_lane: float, lane_width: float, lanes: int) -> None:
         """Far off, a vehicle is more likely on one of the two nearest lanes' centres than where it is reported."""
         share = variance / (variance + in_lane)
         total = off_lane / lane_width
         mean, square = 0.0, total * variance
         for lane in range(2):
             to_centre = lane * lane_width - self.y % lane_width
-            weight = (1 - off_lane) * _normal(to_centre, variance + in_lane)
+            is_a_lane = 0 <= self.y // lane_width + lane < lanes
+            weight = (1 - off_lane) * _normal(to_centre, variance + in_lane) if is_a_lane else 0.0
             total += weight
             mean += weight * share * to_centre
             square += weight * share * (share * to_centre**2 + in_lane)

@@ -1,7 +1,7 @@
 from cav_planner.planning.tracking.kalman cimport Kalman
 
 cdef int X, V, A, FALSE_SPEED
-cdef double JERK_DENSITY, SLIP_DENSITY, FALSE_SPEED_RATE, SETTLES, HARDEST, STANDS_WITHIN, ONCOMING
+cdef double JERK_DENSITY, SLIP_DENSITY, FALSE_SPEED_RATE, SETTLES, HARDEST, PEDAL_HELD, STANDS_WITHIN, ONCOMING
 cdef double SAME_LENGTH, SIZE_SETTLES, PART_FOR
 
 cdef class Along:
@@ -9,7 +9,7 @@ cdef class Along:
     cdef readonly bint moves
     cdef Kalman _filter
     cdef bint _by_rear
-    cdef double _age, _length_seen_for
+    cdef double _a, _age, _length_seen_for
     cpdef void update(self, double elapsed, double front, double length, double v, double a, (double, double, double) noise, bint is_ahead)
     cdef double _face(self, double elapsed, double front, double length)
 

@@ -10,6 +10,7 @@ SLIP_DENSITY = 0.01  # m²/s by which a box wanders on its vehicle
 FALSE_SPEED_RATE = 0.1  # 1/s: share of the speed's variance by which a lasting error in it may grow
 SETTLES = 1.0  # s in which a stack finds the speed of a new object, and in which places tell a false one
 HARDEST = 10.0  # m/s² that tyres allow
+PEDAL_HELD = 1.0  # s over which the acceleration of a vehicle behind is averaged: several times as long as noise lasts
 STANDS_WITHIN = 1.5  # standard deviations of a reported speed; moving off takes twice as many
 ONCOMING = 2.0  # m/s backwards beyond which a vehicle is not just standing
 SAME_LENGTH = 1.0  # m by which noise changes a box
@@ -30,7 +31,7 @@ class Along:
         self._filter.start(X, front, noise[0] ** 2)
         self._filter.start(V, v, noise[1] ** 2)
         self._filter.start(A, a, noise[2] ** 2)
-        self._by_rear = False
+        self._by_rear, self._a = False, a
         self._age = self._length_seen_for = 0.0
 
     @property
@@ -46,7 +47,7 @@ class Along:
     @property
     def a(self) -> float:
         """Breiman's garrote: zero within the filter's own doubt, and soon all of a value outside it."""
-        a, variance = self._filter.state[A], self._filter.covariance[A][A]
+        a, variance = self._a, self._filter.covariance[A][A]
         return a - variance / a if self.moves and a * a > variance else 0.0
 
     def update(
@@ -70,6 +71,9 @@ class Along:
         is_false = v_variance > 0 and self._age > SETTLES and sudden > (HARDEST * elapsed + noise[1]) ** 2
         kalman.doubt(FALSE_SPEED if is_false else V, sudden)
         kalman.weigh(V, 1, v, v_variance)
+        # A leader's braking cannot wait. A follower's pedal can, and its noise would be forecast to close our gap.
+        earlier = exp(-elapsed / PEDAL_HELD) if noise[2] and not is_ahead else 0.0
+        self._a = kalman.state[A] + earlier * (self._a - kalman.state[A])
         # It takes more to have moved off, or a standing queue would seem to creep now and then.
         self.moves = abs(kalman.state[V]) > STANDS_WITHIN * noise[1] * (1 if self.moves else 2)
 

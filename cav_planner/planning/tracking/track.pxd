@@ -1,7 +1,7 @@
 from cav_planner.planning.tracking.across cimport Across
 from cav_planner.planning.tracking.along cimport Along
 
-cdef double RATES_LAST, OFF_LANE, PARKED_OFF_LANE, STEERS_FROM
+cdef double RATES_LAST, OFF_LANE, PARKED_OFF_LANE, NO_ESTIMATE, STEERS_FROM
 
 cdef class Track:
     cdef readonly double existence, heard, first_seen, moved, came_in
@@ -13,4 +13,5 @@ cdef class Track:
     cdef void _believe(self, report, sighting, double elapsed)
 
 cdef (double, double, double, double) _noise_of(report, sighting)
+cdef bint _is_stated(double noise)
 cdef double _a_noise(sighting)

@@ -13,6 +13,7 @@ from cav_planner.planning.tracking.along import Along, averaged
 LIKELY = 1 / 3  # the existence from which an object is braked for; it is sure at 1
 RATES_LAST = 1.0  # s for which an unheard vehicle is taken to keep its acceleration and its sideways motion
 OFF_LANE, PARKED_OFF_LANE = 0.1, 0.4  # shares of the moving and of the standing vehicles that are on no lane's centre
+NO_ESTIMATE = 1e3  # m or m/s of stated noise from which a stack means that it does not know
 STEERS_FROM = 1.5  # m/s below which a vehicle can move across less and less
 
 
@@ -23,6 +24,7 @@ class Sighting(NamedTuple):
     ego: Vehicle
     """At that time."""
     lane_width: float
+    lanes: int
     position_noise: float
     sideways_noise: float
     settings: PerceptionSettings
@@ -100,7 +102,7 @@ class Track:
         along, across, t = self._along, self._across, sighting.t
         v = along.v
         off_lane = 1.0 if roams(report.kind, along.length, self._width, v) else OFF_LANE if v else PARKED_OFF_LANE
-        across.judge(elapsed, sighting.settings.wander, sighting.lane_width, off_lane)
+        across.judge(elapsed, sighting.settings.wander, sighting.lane_width, sighting.lanes, off_lane)
         self.vehicle = Vehicle(
             report.id, along.front, across.y, v, along.a, across.vy, along.length, self._width, *report[8:]
         )
@@ -118,13 +120,17 @@ def _noise_of(report: Vehicle, sighting: Sighting) -> tuple[float, float, float,
     Half as much again is allowed for in each report, in case that error does not last.
     """
     position, settings = sighting.position_noise, sighting.settings
-    askew = report.y_noise if report.y_noise > 0 else settings.bearing_noise * (report.x - sighting.ego.x)
+    askew = report.y_noise if _is_stated(report.y_noise) else settings.bearing_noise * (report.x - sighting.ego.x)
     return (
-        report.x_noise if report.x_noise > 0 else position,
-        math.hypot(0.0 if report.y_noise > 0 else position, askew / 2),
-        report.v_noise if report.v_noise > 0 else settings.speed_noise,
+        report.x_noise if _is_stated(report.x_noise) else position,
+        math.hypot(0.0 if _is_stated(report.y_noise) else position, askew / 2),
+        report.v_noise if _is_stated(report.v_noise) else settings.speed_noise,
         askew,
     )
+
+
+def _is_stated(noise: float) -> bool:
+    return 0 < noise < NO_ESTIMATE
 
 
 def _a_noise(sighting: Sighting) -> float:

@@ -50,7 +50,13 @@ class Tracker:
         report_of, strangers = self._sorted_out(listed.rows(), expected, ego, min(t - feed.t, ECHO_LEAD))
 
         sighting = Sighting(
-            float(feed.t), ego, feed.road.lane_width, self.position_noise, self.sideways_noise, settings
+            float(feed.t),
+            ego,
+            feed.road.lane_width,
+            feed.road.lanes,
+            self.position_noise,
+            self.sideways_noise,
+            settings,
         )
         heard = [old[track] for track in report_of]
         for track, report in zip(heard, report_of.values(), strict=True):

@@ -67,6 +67,24 @@ def test_a_speed_that_creeps_away_from_the_places_loses_to_them():
     assert tracked([[BOX._replace(v=min(number * 0.02, 1.0))] for number in range(100)])[9].vehicle.v == 0
 
 
+@pytest.mark.parametrize(("x", "lists", "is_believed"), [(40.0, 3, True), (-40.0, 3, False), (-40.0, 20, True)])
+def test_a_followers_acceleration_must_last_to_be_believed(x, lists, is_believed):
+    steady = [Vehicle(2, x + number / 2, 0.0, 5.0) for number in range(-20, 1)]
+    quicker = [Vehicle(2, x + 5 * t + t * t / 2, 0.0, 5 + t, 1.0) for t in np.arange(1, lists + 1) / 10]
+    assert (tracked([one] for one in steady + quicker)[2].vehicle.a > 0.3) == is_believed
+
+
+@pytest.mark.parametrize("y", [-2.7, 6.2])
+def test_a_far_car_is_not_drawn_to_a_lane_that_the_road_lacks(y):
+    assert abs(tracked([[BOX._replace(x=110.0, y=y)]] * 10)[9].vehicle.y - 1.75) <= abs(y - 1.75)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 1e200, -1.0])
+def test_a_noise_that_is_no_estimate_counts_as_unstated(value):
+    odd = BOX._replace(x_noise=value, y_noise=value, v_noise=value)
+    assert tracked([[odd]] * 5)[9].vehicle[:8] == tracked([[BOX]] * 5)[9].vehicle[:8]
+
+
 def test_a_stated_noise_replaces_the_assumed_one():
     far = BOX._replace(x=110.0, y=1.6)
     assert tracked([[far._replace(y_noise=0.1)]])[9].y_doubt < 0.2 < 0.6 < tracked([[far]])[9].y_doubt
