@@ -55,6 +55,12 @@ def sizes() -> Rows:
         yield work, f"{tenfold:.3g} {unit}", f"The usual size, {usual:.3g} {unit}", f"{tenfold / usual:.2f}×"
 
 
+def ids() -> Rows:
+    usual, tenfold = scaling.new_ids_ms()
+    work, against = f"A cycle with {10 * scaling.CROWD:,} objects, all with new ids", f"{scaling.CROWD}, {usual:.3g} ms"
+    yield work, f"{tenfold:.3g} ms", against, f"{tenfold / usual:.2f}×"
+
+
 def profiles() -> Rows:
     paper, road = scaling.profiles_ms()
     yield (
@@ -70,7 +76,7 @@ def trip() -> Rows:
 
 
 BENCHMARKS: dict[str, Callable[[], Rows]] = {
-    row.__name__: row for row in (commonroad, slsqp, sumo, dds, sizes, profiles, trip)
+    row.__name__: row for row in (commonroad, slsqp, sumo, dds, sizes, ids, profiles, trip)
 }
 
 

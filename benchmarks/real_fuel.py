@@ -116,7 +116,9 @@ def print_leaders(options: argparse.Namespace, settings: dict[str, TripSettings]
     )  # fmt: skip
     refusals = []
     for car in settings:
-        drives, ratios = gather(planner_behind, [(file, settings[car], car) for file in files], options), []
+        # With one seed, every drive would meet the same ghosts at the same times.
+        tasks = [(file, replace(settings[car], seed=settings[car].seed + n), car) for n, file in enumerate(files)]
+        drives, ratios = gather(planner_behind, tasks, options), []
         for file, ours, idm in zip(files, drives, baselines, strict=True):
             ratios.append([ours[key] / idm[key] for key in (car, "distance")])
             energy, gap, rms = (
@@ -133,7 +135,9 @@ def print_leaders(options: argparse.Namespace, settings: dict[str, TripSettings]
 
 
 def print_hills(options: argparse.Namespace, settings: dict[str, TripSettings]) -> None:
-    tasks = [(*hill, settings[car], car) for car in settings for hill in HILLS]
+    tasks = [
+        (*hill, replace(one, seed=one.seed + n), car) for car, one in settings.items() for n, hill in enumerate(HILLS)
+    ]
     print_head("Car", "Hills", "L or kWh/100 km", "÷ steady", "Mean speed (range), m/s", "RMS acceleration, m/s²")
     for (steepest, wavelength, _, car), ours in zip(tasks, gather(over_hills, tasks, options), strict=True):
         energy = f"{ours[car]:.2f}", f"{ours[car] / ours['steady']:.3f}"

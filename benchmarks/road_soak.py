@@ -24,10 +24,12 @@ EXACT_FOR = 5.0
 """Seconds before an emergency from which its second drive has exact sensors: time for the tracks to settle."""
 ABOUT_THEN = 3.0
 """Seconds within which two emergencies are one, and for which the speed is still watched after one."""
-GHOST_CYCLES = 2
-"""An emergency is a ghost's if one was listed in its first cycle or in this many before."""
+GHOST_WITHIN = 0.8
+"""Seconds before an emergency in which a ghost that was listed is blamed for it: its track outlasts its reports."""
 SAME_PLACE = 1.5
 """Metres within which a listed object is a true one: many times the noise, and less than half a lane."""
+ASKEW = 3.0
+"""Standard deviations of the bearings' error by which a true object may be listed farther to the side still."""
 
 
 class Cycle(NamedTuple):
@@ -105,7 +107,7 @@ def cycles_of(drive: Drive, exact_from: float = math.inf) -> Iterator[Cycle]:
     simulation, planner = drive
     settings, road = simulation.settings, simulation.road
     exact = ObjectSensor(replace(settings, sensors=SensorSettings(range=settings.sensors.range)), road, SUBJECT)
-    recent: deque[tuple[Scene, Vehicles]] = deque(maxlen=GHOST_CYCLES + 1)
+    recent: deque[tuple[Scene, Vehicles]] = deque(maxlen=round(GHOST_WITHIN / settings.planner.period) + 1)
     while not simulation.done:
         scene, ego, truth = simulation.scenes[0], simulation.ego, simulation.vehicles
         road = scene.feeds[-1].road if scene.feeds else road
@@ -115,19 +117,21 @@ def cycles_of(drive: Drive, exact_from: float = math.inf) -> Iterator[Cycle]:
         recent.append((scene, truth))
         plan = planner.step(scene)
         is_emergency = plan.mode is Mode.EMERGENCY
-        after_ghost = is_emergency and any(_lists_a_ghost(*seen) for seen in recent)
+        after_ghost = is_emergency and any(lists_a_ghost(*seen, settings.sensors.bearing_noise) for seen in recent)
         simulation.step([plan])
         yield Cycle(scene.t, ego.v, is_emergency, plan.target.lane, plan.reason, after_ghost)
 
 
-def _lists_a_ghost(scene: Scene, truth: Vehicles) -> bool:
-    """Whether something is listed ahead, less than a lane to the side, where no vehicle was."""
+def lists_a_ghost(scene: Scene, truth: Vehicles, bearing_noise: float) -> bool:
+    """Whether something is listed ahead, less than a lane to the side, that is no vehicle and no piece of one."""
     for feed in scene.feeds:
         age = scene.t - feed.t
         x, y = truth.x - truth.v * age, truth.y - truth.vy * age
         for one in feed.vehicles.rows():
             is_in_the_way = one.x > scene.ego.x and abs(one.y - scene.ego.y) < feed.road.lane_width - SAME_PLACE / 2
-            if is_in_the_way and not ((abs(x - one.x) < SAME_PLACE) & (abs(y - one.y) < SAME_PLACE)).any():
+            along = (one.x < x + SAME_PLACE) & (one.x - one.length > x - truth.length - SAME_PLACE)
+            across = abs(y - one.y) < SAME_PLACE + ASKEW * bearing_noise * (one.x - scene.ego.x)
+            if is_in_the_way and not (along & across).any():
                 return True
     return False
 

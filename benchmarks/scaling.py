@@ -11,7 +11,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.common import cycle_ms, scenes_of
-from cav_planner.model.scene import Scene
+from cav_planner.model.road import Piece, Road
+from cav_planner.model.scene import Feed, Scene
+from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_planner.planning.planner import Planner
 from cav_tools.batch.job import peak_memory_mb
 from cav_tools.trip import run_trip
@@ -24,6 +26,7 @@ TRIP_LASTS = 600  # s
 # The two sizes take turns, since a shared machine's speed drifts within seconds.
 TURN = 20  # cycles
 ROUNDS = 3
+CROWD = 500  # objects: more than a stack lists on a highway, so that a tenfold shows what is quadratic
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,13 @@ def neighbours_ms() -> tuple[float, float]:
     """The mean cycle of the default trip, and the same with nine copies of each feed's vehicles beyond its reach."""
     scenes = scenes_of(USUAL)
     return _in_turns_ms(Planner(), scenes, Planner(), list(map(_crowded, scenes)))
+
+
+def new_ids_ms() -> tuple[float, float]:
+    """The mean cycle under `road` among a crowd whose ids are new in every list, and among ten times as many."""
+    road = load_settings(values={"profile": "road"})
+    usual, tenfold = (_renamed(objects, road.planner.period) for objects in (CROWD, 10 * CROWD))
+    return _in_turns_ms(Planner(road), usual, Planner(road), tenfold)
 
 
 def profiles_ms() -> tuple[float, float]:
@@ -90,6 +100,19 @@ def _crowded(scene: Scene) -> Scene:
     for copy in range(1, 10):
         vehicles = vehicles.plus(replace(heard, id=heard.id + 10**6 * copy, x=heard.x + 2000 * copy * (-1) ** copy))
     return replace(scene, feeds=(replace(feed, vehicles=vehicles),))
+
+
+def _renamed(objects: int, period: float) -> list[Scene]:
+    """Four lanes of cars that drive 80 m apart at 20 m/s, with ours in the middle of them."""
+    road, scenes = Road((Piece(-1e5, 1e5, (30.0,) * 4),)), []
+    for cycle in range(TURN):
+        t = cycle * period
+        cars = (
+            Vehicle(2 + cycle * objects + n, 20 * t + 80 * (n // 4 - objects // 8) + 50, road.centre(n % 4), 20.0)
+            for n in range(objects)
+        )
+        scenes.append(Scene(t, Vehicle(1, 20 * t, 0.0, 20.0), (Feed(t, road, Vehicles.of(cars)),)))
+    return scenes
 
 
 def _behind_waves(duration: float, with_results: bool) -> Spent:

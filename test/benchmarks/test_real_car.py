@@ -7,6 +7,7 @@ from closed_loop import car, drive, scene, trip_settings
 
 from benchmarks import road_soak, sweep
 from benchmarks.road_soak import Cycle, Drive, soak
+from cav_planner.api import Feed, Piece, Road, Scene, Vehicle, Vehicles
 from cav_planner.planning.planner import Planner
 from cav_traffic_sim.simulation import Simulation
 
@@ -27,7 +28,8 @@ def test_an_emergency_that_flickers_counts_once():
 
 def test_an_emergency_for_a_true_danger_is_needed():
     traffic = scene(25, car(35, {0: 25, 12: 25, 15.2: 0}), speed_limit=25, duration=20)
-    values = {"profile": "road", "sensors__ghosts": 0}
+    # With its usual buffer, the planner would need no emergency for this.
+    values = {"profile": "road", "sensors__ghosts": 0, "gap__longest_time": 1.2, "gap__longest_at_rest": 10}
     trip, run = soak(trip_settings(**values), traffic), drive(traffic, **values)
     (emergency,) = trip["emergencies"]
     assert (emergency["needless"], emergency["ghost"], trip["collisions"]) == (False, False, [])
@@ -41,6 +43,18 @@ def test_an_emergency_for_a_ghost_is_needless():
     trip = soak(settings, scene(30, speed_limit=30, duration=40))
     assert {(one["needless"], one["ghost"]) for one in trip["emergencies"]} == {(True, True)}
     assert road_soak.table_row("", [trip])[4].startswith(f"{len(trip['emergencies'])} (")
+
+
+@pytest.mark.parametrize(
+    ("change", "is_ghost"),
+    [({}, False), ({"x": 90.0, "length": 6.0}, False), ({"y": 1.7}, False), ({"x": 110.0}, True), ({"y": 0.0}, True)],
+    ids=["as it is", "its rear piece", "askew", "beyond it", "a lane from it"],
+)
+def test_a_ghost_is_no_vehicle_and_no_piece_of_one(change, is_ghost):
+    lorry = Vehicle(2, 100.0, 3.5, 20.0, length=16.0)
+    feed = Feed(0, Road((Piece(0, 500, (30, 30)),)), Vehicles.of([lorry._replace(**change)]))
+    seen = Scene(0, Vehicle(1, 0.0, 1.0, 20.0), (feed,))
+    assert road_soak.lists_a_ghost(seen, Vehicles.of([lorry]), bearing_noise=0.005) == is_ghost
 
 
 def test_the_soak_counts_a_collision_and_a_lane_change():
@@ -63,8 +77,8 @@ def test_a_slower_car_is_kept_from_the_planner_or_told():
 
 
 def test_the_sweep_finds_the_contact_that_too_short_a_range_must_bring():
-    """From 30 m/s, 8 m/s² need 56 m."""
-    hidden, told = (sweep.drive(swept("range", 40, told), "A stopped car comes into view") for told in (False, True))
+    """From 30 m/s, 8 m/s² need 56 m. With much less, the contact would come before the brakes are fully on."""
+    hidden, told = (sweep.drive(swept("range", 50, told), "A stopped car comes into view") for told in (False, True))
     assert (hidden["contact"], hidden["least_gap"], told["contact"]) == (True, 0, False)
     assert hidden["braking"] == pytest.approx(8, abs=0.5)
     assert 0 < told["least_gap"] < 10
