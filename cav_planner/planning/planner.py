@@ -160,6 +160,9 @@ class Planner:
                     search.veto(candidate, f"the guard objects that {objection.value}")
                 elif outbraked(self._settings, context, path):
                     search.veto(candidate, "a vehicle ahead brakes harder than is comfortable")
+                    # A lane change that was not worth making is no way round that: it begins behind the same leader.
+                    if candidate.schedule.target.lane == context.lane and not self._lane_change.is_chosen:
+                        break
                 else:
                     return Proposal.optimal(self._settings, context, trajectory, path.move, bool(braking_on)), candidate
             reason = f"no feasible plan: {search.verdicts(None)[0].reason}"
