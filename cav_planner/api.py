@@ -7,8 +7,7 @@ from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Controller, Settings
 from cav_planner.model.trajectory import Trajectory
 from cav_planner.model.vehicles import Kind, Vehicle, Vehicles
-from cav_planner.planning.behaviour.cost_terms import COST_TERMS, CostTerm, Option
-from cav_planner.planning.optimisation.request import Motion
+from cav_planner.planning.behaviour.cost_terms import COST_TERMS, CostTerm, Motion, Option
 from cav_planner.planning.perception.prediction import Prediction, predict_motion
 from cav_planner.planning.planner import Planner
 

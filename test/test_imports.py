@@ -12,9 +12,10 @@ PACKAGES = ("cav_planner", "cav_traffic_sim", "cav_tools")
 PLANNING = {
     "tracking": set(),
     "perception": {"tracking"},
-    "optimisation": {"perception"},
-    "behaviour": {"perception", "optimisation"},
-    "safety": {"perception", "optimisation"},
+    "driving": {"perception"},
+    "optimisation": {"perception", "driving"},
+    "behaviour": {"perception", "driving", "optimisation"},
+    "safety": {"perception", "driving", "optimisation"},
 }
 
 

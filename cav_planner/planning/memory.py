@@ -1,11 +1,12 @@
 """What a planner remembers for longer than a few feeds. With it, a replay can begin in the middle of a trip."""
 
 import json
+import math
 from dataclasses import astuple
 from typing import NamedTuple
 
 from cav_planner.model.platoon import Role
-from cav_planner.planning.behaviour.lane_change import ChosenGap
+from cav_planner.planning.behaviour.commitment import Challenge, ChosenGap
 from cav_planner.planning.behaviour.platoon_protocol import Link, Offer, Phase
 from cav_planner.planning.optimisation.lateral import LateralMove
 from cav_planner.planning.perception.lanes import LaneHistory, Place
@@ -20,6 +21,8 @@ class Memory(NamedTuple):
     staleness: float
     sideways_noise: float = 0.0
     chosen_gap: ChosenGap | None = None
+    announced_at: float = math.inf
+    challenge: Challenge | None = None
 
     def text(self) -> str:
         return json.dumps(self, separators=(",", ":"), default=astuple)
@@ -29,7 +32,8 @@ class Memory(NamedTuple):
         """None if the text is empty, or was written by a planner that remembers other things."""
         try:
             lanes, links, tried, move, changed_lane_at, staleness, *later = json.loads(text)
-            noise, gap = later or (0.0, None)  # version 1 had neither
+            # Earlier releases wrote fewer of these.
+            noise, gap, announced_at, challenge = *later, *list(cls._field_defaults.values())[len(later) :]
             return cls(
                 {int(lane): _history(LaneHistory(*rest)) for lane, rest in lanes.items()},
                 [_link(Link(*link)) for link in links],
@@ -39,6 +43,8 @@ class Memory(NamedTuple):
                 float(staleness),
                 float(noise),
                 ChosenGap(*gap) if gap else None,
+                float(announced_at),
+                Challenge(*challenge) if challenge else None,
             )
         except (ValueError, TypeError, AttributeError):
             return None

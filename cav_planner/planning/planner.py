@@ -1,33 +1,38 @@
 """The planning cycle."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from cav_planner.model.braking import with_gaps_for_the_brakes
-from cav_planner.model.plan import Mode, Plan, Target
+from cav_planner.model.plan import Bound, Cause, Mode, Plan, Target, Verdict
 from cav_planner.model.platoon import Role
 from cav_planner.model.scene import Scene
 from cav_planner.model.settings import Controller, Settings
 from cav_planner.model.trajectory import INSTANT
+from cav_planner.planning.behaviour import gaps
+from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost_terms import COST_TERMS, CostTerm
-from cav_planner.planning.behaviour.lane_change import ChosenGap, LaneChange
-from cav_planner.planning.behaviour.manoeuvres import Membership
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
+from cav_planner.planning.behaviour.proposals import Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.search import Candidate, Search
+from cav_planner.planning.behaviour.sequences import Membership
 from cav_planner.planning.cadence import Cadence
+from cav_planner.planning.checking import Checking
+from cav_planner.planning.driving.manoeuvre import RuledOut
 from cav_planner.planning.inputs import checked_parts, checked_scene, checked_settings
 from cav_planner.planning.memory import Memory
-from cav_planner.planning.optimisation.optimiser import Optimiser
+from cav_planner.planning.optimisation.optimiser import Drive, Optimiser
 from cav_planner.planning.optimisation.stitching import Stitch, stitch_onto
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate, LaneEstimator
 from cav_planner.planning.perception.odometry import OdometryFilter
 from cav_planner.planning.perception.prediction import Forecaster, Predictor, predict_motion
 from cav_planner.planning.perception.surroundings import Perceiver
-from cav_planner.planning.safety.braking import outbraked
-from cav_planner.planning.safety.fallback import Fallback, Proposal
+from cav_planner.planning.safety.fallback import Answer
 from cav_planner.planning.safety.guard import Guard
 
 
@@ -39,6 +44,16 @@ class Percept(NamedTuple):
     """Our own first."""
     route: Route
     note: str
+
+
+class Choice(NamedTuple):
+    chosen: Candidate | str
+    """Or why there is nothing to optimise."""
+    drives: Iterable[Drive]
+    """The ways to drive it, the best first."""
+    fates: dict[Target, Candidate | str]
+    announces: bool = False
+    """Whether its lane change is announced before it is timed."""
 
 
 class Planner:
@@ -54,7 +69,7 @@ class Planner:
         predictor: Predictor = predict_motion,
         cost_terms: Sequence[CostTerm] = COST_TERMS,
     ) -> None:
-        """`exhaustive` solves every candidate, even those that cannot win, so that each has a cost to show."""
+        """`exhaustive` rolls out every lane, even those that cannot win, so that each has a cost to show."""
         self._given = checked_settings(settings or Settings())
         self._predictor, self._cost_terms = checked_parts(predictor, cost_terms)
         self._exhaustive = exhaustive
@@ -62,10 +77,13 @@ class Planner:
 
     def step(self, scene: Scene) -> Plan:
         percept = self._perceive(checked_scene(scene))
-        search = self._decide(percept)
-        candidates = self._optimise(search)
-        proposal, chosen = self._check(percept, search, candidates)
-        return self._commit(percept, search, proposal, chosen)
+        _, _, context, lanes, route, _ = percept
+        proposals = Proposals(self._settings, context, lanes, self._commitment, route)
+        choice = self._decide(percept, proposals)
+        checking = Checking(self._settings, self.optimiser, self._guard, context, percept.stitch.is_easing)
+        schedule = choice.chosen if isinstance(choice.chosen, str) else choice.chosen.schedule
+        answer = checking.first_safe(choice.drives, schedule, lanes[context.lane].leader, self._platoon.role)
+        return self._commit(percept, choice, answer, self._verdicts(context, choice, answer, proposals, checking))
 
     def resume(self, plan: Plan) -> None:
         """Takes a plan made elsewhere, such as a recorded one, as what the vehicle is committed to."""
@@ -73,18 +91,20 @@ class Planner:
 
     def memory(self) -> Memory:
         """What `recall` needs to let another planner carry on from here."""
-        platoon, change = self._platoon, self._lane_change
+        platoon, change = self._platoon, self._commitment
         return Memory(
             self._estimator.history, list(platoon.by_role.values()), list(platoon.tried.values()),
             change.move, change.changed_at, self._perceiver.staleness, self._perceiver.tracker.sideways_noise,
-            change.gap,
+            change.gap, change.announced_at, change.challenge,
         )  # fmt: skip
 
     def recall(self, memory: Memory) -> None:
         """Takes another planner's memory as its own."""
         self._estimator.history, self._perceiver.staleness = memory.lanes, memory.staleness
         self._perceiver.tracker.sideways_noise = memory.sideways_noise or self._settings.perception.speed_noise
-        self._lane_change = LaneChange(memory.move, memory.changed_lane_at, memory.chosen_gap)
+        self._commitment = Commitment(
+            memory.move, memory.changed_lane_at, memory.chosen_gap, memory.announced_at, memory.challenge
+        )
         self._platoon.recall(memory.links, memory.tried)
 
     def _forget(self) -> None:
@@ -93,7 +113,7 @@ class Planner:
         self._perceiver = Perceiver(self._given)
         self._estimator = LaneEstimator(self._given)
         self._platoon = PlatoonProtocol(self._given)
-        self._lane_change = LaneChange()
+        self._commitment = Commitment()
         self._last = None
         self._configure(self._given.planner.period)
 
@@ -107,7 +127,7 @@ class Planner:
         self._estimator.configure(settings)
         self._forecaster = Forecaster(settings, self._predictor)
         self._guard = Guard(settings, self._forecaster.times)
-        self.optimiser = Optimiser(settings, exhaustive=self._exhaustive)
+        self.optimiser = Optimiser(settings)
 
     def _keep_time(self, t: float) -> str:
         """Says so if the calls come less often than the period."""
@@ -127,70 +147,79 @@ class Planner:
         surroundings = self._perceiver.update(scene)
         forecast = self._forecaster.forecast(scene.t, scene.ego, surroundings)
         context = PlanningContext.of(self._settings, scene, stitch.lead_in, surroundings, forecast)
-        self._lane_change = self._lane_change.carried_into(context, stitch.strayed)
-        in_reach = self._lane_change.lanes_in_reach(context, self._settings.controller)
+        self._commitment = self._commitment.carried_into(context, stitch.strayed)
+        in_reach = self._commitment.lanes_in_reach(context, self._settings.controller)
         lanes = {lane: self._estimator.estimate(context, lane) for lane in in_reach}
         return Percept(scene, stitch, context, lanes, Route(context), note)
 
-    def _decide(self, percept: Percept) -> Search | None:
-        """The target states that are open to us; None if there is nothing to optimise."""
+    def _decide(self, percept: Percept, proposals: Proposals) -> Choice:
+        """Proposes, rolls out and scores the manoeuvres, and chooses one."""
         scene, _, context, lanes, route, _ = percept
         must_leave = route.must_leave and self._settings.controller.changes_lane
-        self._platoon.receive(scene, context, lanes[context.lane], self._lane_change.is_chosen or must_leave)
-        if context.surroundings.blindness or self._settings.controller is Controller.CF:
-            return None
-        return Search(
-            self._settings, self.optimiser, self._cost_terms, context, lanes, self._platoon, self._lane_change, route
+        self._platoon.receive(scene, context, lanes[context.lane], self._commitment.is_timed or must_leave)
+        move = self._commitment.under_way(context)
+        reason = context.surroundings.blindness
+        if not reason and self._settings.controller is Controller.CF:
+            reason = "the controller is car following"
+        if reason:
+            return Choice(reason, proposals.under_way(move) if move else proposals.staying()[:1], {})
+        search = Search(
+            self._settings, self._cost_terms, context, lanes, self._platoon, self._commitment, route, proposals
         )
+        if move is not None:
+            drives = proposals.under_way(move)
+            first = next(drives)
+            origin = move.origin + move.lane - first.manoeuvre.lane
+            return Choice(search.carry_on(first, origin), chain([first], drives), search.fates)
+        try:
+            chosen = search.choose(self._exhaustive, is_first=self._last is None)
+        except RuledOut as ruled_out:
+            return Choice(f"no feasible plan: {ruled_out}", proposals.staying()[:1], search.fates)
+        self._commitment = search.commitment
+        is_crawl_due = chosen.drive.outcome.at_a_crawl and proposals.is_due(chosen.drive)
+        announces = is_crawl_due or bool(route.urgency(chosen.drive.manoeuvre.lane))
+        return Choice(chosen, proposals.ways_to_drive(chosen.drive), search.fates, announces)
 
-    def _optimise(self, search: Search | None) -> Iterator[Candidate]:
-        """The best motion to each target state, cheapest first. Each is solved only if it is asked for."""
-        return search.best_first(exhaustive=self._exhaustive) if search else iter(())
+    def _verdicts(
+        self, context: PlanningContext, choice: Choice, answer: Answer, proposals: Proposals, checking: Checking
+    ) -> tuple[Verdict, ...]:
+        verdicts = []
+        for target, fate in choice.fates.items():
+            if isinstance(fate, str):
+                verdicts.append(Verdict(target, math.inf, fate))
+            elif fate.drive.manoeuvre.lane == answer.drive.manoeuvre.lane:  # its motion would show nothing new
+                verdicts.append(Verdict(target, fate.cost))
+            else:
+                curve, path = self.optimiser.sketch(context.start, fate.drive.outcome), proposals.path_of(fate.drive)
+                verdicts.append(Verdict(target, fate.cost, "", checking.trajectory(curve, path, fate.schedule)))
+        return tuple(verdicts)
 
-    def _check(
-        self, percept: Percept, search: Search | None, candidates: Iterable[Candidate]
-    ) -> tuple[Proposal, Candidate | None]:
-        """The first candidate that the guard lets through, or else the fallback."""
-        context, braking_on = percept.context, percept.stitch.braking_on
-        reason = context.surroundings.blindness or "the controller is car following"
-        if search is not None:
-            for candidate in candidates:
-                trajectory, path = search.trajectory(candidate), candidate.motion.path
-                if objection := self._guard.check(trajectory, context, comfort=True):
-                    search.veto(candidate, f"the guard objects that {objection.value}")
-                elif outbraked(self._settings, context, path):
-                    search.veto(candidate, "a vehicle ahead brakes harder than is comfortable")
-                    # A lane change that was not worth making is no way round that: it begins behind the same leader.
-                    if candidate.schedule.target.lane == context.lane and not self._lane_change.is_chosen:
-                        break
-                else:
-                    return Proposal.optimal(self._settings, context, trajectory, path.move, bool(braking_on)), candidate
-            reason = f"no feasible plan: {search.verdicts(None)[0].reason}"
-        offset, in_platoon = percept.lanes[context.lane].offset, self._platoon.role is Role.MEMBER
-        fallback = Fallback(self._settings, self._guard, context, self._lane_change.move, offset, in_platoon)
-        return fallback.propose(reason, braking_on), None
-
-    def _commit(self, percept: Percept, search: Search | None, proposal: Proposal, chosen: Candidate | None) -> Plan:
+    def _commit(self, percept: Percept, choice: Choice, answer: Answer, verdicts: tuple[Verdict, ...]) -> Plan:
         """Remembers the choice, tells the platoon's partners, and makes the plan."""
         _, stitch, context, _, route, note = percept
-        platoon, move = self._platoon, proposal.move
-        gap = search.gap(chosen) if search and chosen else None
-        lining_up = (
-            ChosenGap(gap.lane, context.t, *chosen.line_up.anchor) if gap and chosen and chosen.line_up else None
-        )
-        change = self._lane_change
-        self._lane_change = change.after(move, lining_up, context) if chosen else change.after_braking(move, context)
-        if chosen is not None:
-            target = chosen.schedule.target
-            platoon.decide(chosen.schedule.offer, chosen.schedule.leave_x)
-        else:
-            lane = self._lane_change.lane
-            target = Target(context.lane if lane is None else lane, platoon.membership is Membership.ACTIVE)
-        reason = "; ".join(filter(None, (proposal.reason, stitch.note, route.note, context.surroundings.note, note)))
-        commit_start = context.t if proposal.mode is Mode.EMERGENCY else context.begin
+        platoon, move, manoeuvre, before = self._platoon, answer.move, answer.drive.manoeuvre, self._commitment
+        if before.move is not None and before.move.shape and not (move and move.shape):
+            move = before.move._replace(end=context.begin + context.horizon)  # a path at a crawl can be taken up again
+        leaves = manoeuvre.lane != context.lane or (move is not None and move.changes_lane)
+        gap = gaps.remembered(context, manoeuvre) if leaves else None
+        self._commitment = commitment = before.after(move, gap, choice.announces, context)
+        in_platoon = platoon.membership is Membership.ACTIVE
+        if not isinstance(choice.chosen, str):
+            schedule = choice.chosen.schedule
+            platoon.decide(schedule.offer, schedule.leave_x)
+            in_platoon = schedule.target.in_platoon
+        lane, shown, announced_for = context.lane, None, None
+        if commitment.announced_at < math.inf:
+            lane, shown = commitment.lane(context), gaps.shown(context, manoeuvre)
+            announced_for = max(
+                min(context.t, move.start if move and move.changes_lane else math.inf) - commitment.announced_at, 0.0
+            )
+        reason = "; ".join(filter(None, (answer.reason, stitch.note, route.note, context.surroundings.note, note)))
+        commit_start = context.t if answer.mode is Mode.EMERGENCY else context.begin
         self._last = Plan(
-            context.t, proposal.trajectory, commit_start, commit_start + self._settings.planner.period,
-            proposal.mode, reason, target, platoon.role, platoon.partner(Role.MEMBER), platoon.partner(Role.HEAD),
-            search.verdicts(chosen) if search else (), *platoon.outgoing(context.ego.id), gap,
+            context.t, answer.trajectory, commit_start, commit_start + self._settings.planner.period,
+            answer.mode, reason, Target(lane, in_platoon), platoon.role, platoon.partner(Role.MEMBER),
+            platoon.partner(Role.HEAD), verdicts, *platoon.outgoing(context.ego.id), shown,
+            Bound(Cause.BLIND) if context.surroundings.blindness else answer.drive.outcome.bound, announced_for,
         )  # fmt: skip
         return self._last

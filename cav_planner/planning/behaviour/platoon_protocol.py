@@ -9,7 +9,7 @@ from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.scene import Scene
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.behaviour.manoeuvres import Membership
+from cav_planner.planning.behaviour.sequences import Membership
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 

@@ -27,7 +27,7 @@ class Deadline(NamedTuple):
 class Route:
     def __init__(self, context: PlanningContext) -> None:
         road, start, lane = context.road, context.start, context.lane
-        self._speed = max(start.v, SLOWEST)
+        self._speed, self._start = max(start.v, SLOWEST), start
         self.deadlines: list[Deadline] = []
         self.note = ""
         """Says that the exit is missed."""
@@ -69,6 +69,11 @@ class Route:
     def room(self) -> float:
         """Metres until we must have left our lane."""
         return min((one.distance for one in self.deadlines if one.changes_from(self._lane)), default=math.inf)
+
+    @property
+    def last_call(self) -> float:
+        """The place by which a lane change must have begun."""
+        return self._start.x + self.room
 
     @property
     def ends(self) -> bool:

@@ -12,9 +12,9 @@ from cav_planner.model.platoon import Role
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Action
 from cav_planner.planning.behaviour.cost import CRAWL, CostModel, Stage
-from cav_planner.planning.behaviour.manoeuvres import sequence
 from cav_planner.planning.behaviour.platoon_protocol import LONGEST_SPLIT, Link, Offer, Phase, PlatoonProtocol
-from cav_planner.planning.optimisation.request import RuledOut
+from cav_planner.planning.behaviour.sequences import sequence
+from cav_planner.planning.driving.manoeuvre import RuledOut
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
@@ -31,7 +31,7 @@ class Schedule:
     target: Target
     stages: list[Stage] = field(default_factory=list)
     gain: float = 0.0
-    """Dollars that platooning saves after the horizon, net of what it costs."""
+    """Dollars that platooning saves, net of what it costs."""
     offer: Offer | None = None
     """The platoon to propose or hold on to now."""
     leave_x: float = math.inf
@@ -191,10 +191,7 @@ class Scheduler:
         stages = self._life(role, merge, gap, max(self._time_to(split_x, estimate), merge))
         gain = costs.platoon_gain(estimate, stages, self._is_rough(role, partner.id))
         if role is Role.MEMBER:
-            # Speeding up inside the horizon is in the plan's own cost.
-            gain -= costs.gap_change(estimate) * (
-                (merge >= self._settings.planner.horizon) + (split_x < context.road.destination)
-            )
+            gain -= costs.gap_change(estimate) * (1 + (split_x < context.road.destination))
         return gain, offer, stages
 
     def _planner_ahead(self) -> Offer | None:

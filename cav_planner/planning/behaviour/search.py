@@ -1,191 +1,166 @@
-"""Compares the target states."""
+"""Scores each target state's manoeuvres in dollars, and commits to one."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from cav_planner.model.errors import InputError
-from cav_planner.model.plan import Gap, Target, Verdict
+from cav_planner.model.plan import Target
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import Trajectory
+from cav_planner.model.trajectory import INSTANT
+from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost import CostModel
-from cav_planner.planning.behaviour.cost_terms import CostTerm, Option
-from cav_planner.planning.behaviour.gap_choice import LASTS, LineUp
-from cav_planner.planning.behaviour.lane_change import LaneChange
-from cav_planner.planning.behaviour.lane_entry import LaneEntry
-from cav_planner.planning.behaviour.manoeuvres import Membership
+from cav_planner.planning.behaviour.cost_terms import CostTerm, Motion, Option
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
+from cav_planner.planning.behaviour.proposals import TIMES, Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.schedule import Schedule, Scheduler
-from cav_planner.planning.optimisation.optimiser import Optimiser
-from cav_planner.planning.optimisation.pull_out import is_dead_end
-from cav_planner.planning.optimisation.request import Motion, Request, RuledOut, SpeedWindow
-from cav_planner.planning.optimisation.segments import build_segments
+from cav_planner.planning.behaviour.sequences import Membership
+from cav_planner.planning.driving.manoeuvre import FIRM, RuledOut
+from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
-RESTLESSNESS = 4.0  # times the margin that is added just after a lane change, so that it is not undone at once
-LOYALTY = 0.25  # share of the margin by which a lane that is chosen may come to look worse than ours
+RESTLESSNESS = 4.0  # times the switching cost that is added just after a lane change, so that it is not undone at once
+GAP_SHARE = 0.3  # of the switching cost, for another gap in the same lane
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save, so that a tie does not chatter
+WORTH_WAITING = 10.0  # s that reaching a gap may take, where the change is a matter of choice
 
 
-@dataclass(frozen=True, slots=True)
-class Candidate:
+class Candidate(NamedTuple):
     schedule: Schedule
-    motion: Motion
+    drive: Drive
     cost: float
     margin: float
-    """Added for the comparison only, so that the choice does not chatter. Infinite for a last resort."""
-    line_up: LineUp | None = None
+    """Added for the comparison only, so that the choice does not chatter."""
 
 
 class Search:
-    """One cycle's comparison. Targets that differ only after the horizon share their motion."""
+    """One cycle's comparison. Target states in one lane share their manoeuvres."""
 
     def __init__(
         self,
         settings: Settings,
-        optimiser: Optimiser,
         cost_terms: Sequence[CostTerm],
         context: PlanningContext,
-        estimates: dict[int, LaneEstimate],
+        lanes: dict[int, LaneEstimate],
         platoon: PlatoonProtocol,
-        lane_change: LaneChange,
+        commitment: Commitment,
         route: Route,
+        proposals: Proposals,
     ) -> None:
-        self._settings, self._optimiser, self._terms, self._context = settings, optimiser, cost_terms, context
-        self._estimates, self._lane_change, self._route = estimates, lane_change, route
-        self._under_way = lane_change.under_way(context)
-        self._entry = LaneEntry(settings, context, estimates, lane_change, route)
+        self._settings, self._terms, self._context, self._lanes = settings, cost_terms, context, lanes
+        self.commitment, self._route, self._proposals = commitment, route, proposals
         self._in_platoon = platoon.membership is Membership.ACTIVE
-        self._costs = CostModel(settings, context, estimates[context.lane])
-        self._scheduler = Scheduler(settings, context, platoon, estimates, self._costs, not route.must_leave)
-        self._motions: dict[tuple[int, float | None, float, SpeedWindow], Motion | RuledOut] = {}
-        self._candidates: list[Candidate] = []
-        self._ruled_out: dict[Target, str] = {}
-        self._vetoed: dict[Target, str] = {}
+        self._costs = CostModel(settings, context, lanes[context.lane])
+        self._scheduler = Scheduler(settings, context, platoon, lanes, self._costs, not route.must_leave)
+        self._drives: dict[int, list[Drive]] = {}
+        self.fates: dict[Target, Candidate | str] = {}
+        """Each target state's best manoeuvre, or why it has none. The present course comes first."""
 
-        planner, valued = settings.planner, settings.value_of_time / 3600
-        time_to_save = planner.switch_time * valued + planner.switch_time_unvalued * (
-            self._costs.price_of_delay - valued
-        )
-        restlessness = 1 + RESTLESSNESS * math.exp((lane_change.changed_at - context.t) / planner.settle_time)
-        self._switch_margin = (planner.switch_margin + time_to_save) * restlessness
+    def choose(self, exhaustive: bool, is_first: bool) -> Candidate:
+        """The cheapest, once it has been so for a while. Unless `exhaustive`, a lane that cannot win is not driven.
 
-    def best_first(self, *, exhaustive: bool = False) -> Iterator[Candidate]:
-        """The feasible candidates. Unless `exhaustive`, each is solved only once it could be the best that is left."""
-        offered: set[Target] = set()
-        while candidate := self._best_but(offered, exhaustive):
-            offered.add(candidate.schedule.target)
-            yield candidate
+        Raises RuledOut.
+        """
+        context, chosen = self._context, self.commitment.lane(self._context)
+        memberships = (self._in_platoon, not self._in_platoon) if self._settings.controller.platoons else (False,)
+        best: dict[int, Candidate] = {}
+        for target in (Target(lane, in_platoon) for lane in self._lanes for in_platoon in memberships):
+            to_beat = (
+                math.inf if exhaustive or target.lane == chosen else min(map(_total, best.values()), default=math.inf)
+            )
+            try:
+                self.fates[target] = candidate = self.evaluate(target, to_beat)
+            except RuledOut as ruled_out:
+                self.fates[target] = str(ruled_out)
+                continue
+            lane = candidate.drive.manoeuvre.lane
+            best[lane] = min(best.get(lane, candidate), candidate, key=_total)
+        if not best:
+            raise RuledOut(next(iter(self.fates.values())))
+        winner = min(best.values(), key=_total)
+        self.commitment = self.commitment.challenged_by(winner.drive.manoeuvre.lane, context)
+        challenge = self.commitment.challenge
+        if challenge is None or is_first or winner.drive.manoeuvre.evades:
+            return winner
+        if context.t - challenge.since > self._settings.planner.decide_after - INSTANT:
+            return winner
+        return best.get(chosen) or self._hoping(chosen) or winner
 
-    def veto(self, candidate: Candidate, reason: str) -> None:
-        self._vetoed[candidate.schedule.target] = reason
-
-    def trajectory(self, candidate: Candidate) -> Trajectory:
-        context, motion = self._context, candidate.motion
-        actions = [(stage.start, stage.action) for stage in candidate.schedule.stages]
-        planned = build_segments(context.begin, context.horizon, motion.curve, motion.path, actions)
-        return Trajectory(context.lead_in + planned)
-
-    def verdicts(self, chosen: Candidate | None) -> tuple[Verdict, ...]:
-        """How each target state fared, the present course first."""
-        verdicts = {target: Verdict(target, math.inf, reason) for target, reason in self._ruled_out.items()}
-        for candidate in self._candidates:
-            target = candidate.schedule.target
-            # A motion that is the chosen one's would show nothing new.
-            differs = chosen is None or candidate.motion is not chosen.motion
-            reason = self._vetoed.get(target, "")
-            cost = math.inf if reason else candidate.cost
-            verdicts[target] = Verdict(target, cost, reason, self.trajectory(candidate) if differs else None)
-        return tuple(verdicts[target] for target in self._targets())
+    def carry_on(self, drive: Drive, origin: int) -> Candidate:
+        """With a lane change that has begun."""
+        target = Target(drive.manoeuvre.lane, False)
+        option = self._option(self._scheduler.towards(target))
+        try:
+            cost = self._cost(option, drive)
+        except RuledOut:
+            cost = math.inf
+        self.fates = {
+            target: Candidate(option.schedule, drive, cost, 0.0),
+            Target(origin, False): "the lane change is under way",
+        }
+        return Candidate(option.schedule, drive, cost, 0.0)
 
     def evaluate(self, target: Target, to_beat: float = math.inf) -> Candidate:
         """Raises RuledOut, also if the target cannot cost less than `to_beat`."""
-        context, estimate, margin = self._context, self._estimates[target.lane], self._margin(target)
-        if margin == math.inf > to_beat:
-            raise RuledOut("the lane change is under way")
-        schedule, own, entry = self._scheduler.towards(target), self._estimates[context.lane], self._entry
-        option = Option(
-            context, schedule, estimate, estimate, self._costs, self._route, self._settings.planner.politeness
-        )
-        if estimate is own or (schedule.change_after and not self._route.urgency(target.lane)):
-            option = replace(option, driven=own, change_after=schedule.change_after, in_the_way=entry.in_the_way)
-            return self._priced(option, margin, entry.staying)
-
-        at_least = sum(term.at_least(option) for term in self._terms)
-        if at_least + margin > to_beat:
+        option, margin = self._option(self._scheduler.towards(target)), self._margin(target)
+        own, is_urgent = self._context.lane, bool(self._route.urgency(target.lane))
+        # A split puts the lane change off, so we drive on as we are.
+        lane = own if option.schedule.change_after and not is_urgent else target.lane
+        if lane != own and (at_least := sum(term.at_least(option) for term in self._terms)) + margin > to_beat:
             raise RuledOut(f"would cost at least ${at_least:.4f}, too much to be worth a lane change")
-        if self._under_way:
-            return self._priced(option, margin, entry.line_up(target.lane).window)
-        entry.check_lane(estimate)
-        line_up = entry.line_up(target.lane)
-        try:
-            entry.check_gap(estimate)
-            return self._priced(option, margin, line_up.window if line_up.fits else SpeedWindow())
-        except RuledOut:
-            if target.in_platoon or (window := entry.waiting(line_up)) is None:
-                raise
-        waiting = self._priced(replace(option, driven=own, change_after=line_up.time + LASTS), margin, window)
-        return replace(waiting, line_up=line_up)
+        drives = self._drives_to(lane)
+        if lane != own and not is_urgent:
+            patience = WORTH_WAITING * (2 if lane == self.commitment.lane(self._context) else 1)
+            drives = [drive for drive in drives if drive.outcome.begins < patience]
+        if not drives:
+            raise RuledOut("no gap in that lane")
+        priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
+        if len(priced) == 1:
+            return priced[0]
+        loyalty = GAP_SHARE * self._costs.switching
+        return min(priced, key=lambda one: one.cost - loyalty * self._proposals.is_chosen(one.drive.manoeuvre))
 
-    def gap(self, candidate: Candidate) -> Gap | None:
-        """The one that a candidate lines up with, or moves into."""
-        move = candidate.motion.path.move
-        if move is not None and move.changes_lane:
-            return self._entry.entered(move.lane, candidate.motion)
-        return candidate.line_up.gap if candidate.line_up else None
+    def _hoping(self, lane: int) -> Candidate | None:
+        """The chosen manoeuvre, although its gap has shut. It may open again before another choice has lasted."""
+        drives = [drive for drive in self._drives.get(lane, ()) if self._proposals.is_chosen(drive.manoeuvre)]
+        return Candidate(self._scheduler.towards(Target(lane, False)), drives[0], math.inf, 0.0) if drives else None
 
-    def _priced(self, option: Option, margin: float, window: SpeedWindow) -> Candidate:
-        motion = self._motion(option.schedule, option.driven, window)
-        return Candidate(option.schedule, motion, sum(_charge(term, option, motion) for term in self._terms), margin)
+    def _drives_to(self, lane: int) -> list[Drive]:
+        if lane not in self._drives:
+            own, proposals = self._context.lane, self._proposals
+            self._drives[lane] = proposals.staying() if lane == own else proposals.entering(lane)
+            firm = FIRM * self._settings.vehicle.max_acceleration
+            if lane != own and min(drive.outcome.risk for drive in self._drives_to(own)) > firm:
+                self._drives[lane] += [
+                    drive for drive in proposals.entering(lane, evades=True) if not drive.outcome.begins
+                ]
+        return self._drives[lane]
 
-    def _targets(self) -> list[Target]:
-        """Those that the controller allows, the present course first."""
-        if move := self._under_way:
-            # At a crawl there is no room to turn back. The fallback halts instead.
-            onward_only = move.shape or is_dead_end(self._context, move.origin)
-            return [Target(lane, False) for lane in (move.lane, move.origin)[: 1 if onward_only else 2]]
-        memberships = (self._in_platoon, not self._in_platoon) if self._settings.controller.platoons else (False,)
-        return [Target(lane, in_platoon) for lane in self._estimates for in_platoon in memberships]
+    def _option(self, schedule: Schedule) -> Option:
+        return Option(self._settings, self._context, schedule, self._lanes, self._costs, self._route, self._proposals)
 
-    def _best_but(self, offered: set[Target], exhaustive: bool) -> Candidate | None:
-        best, least = None, math.inf
-        self._candidates.clear()
-        self._ruled_out.clear()
-        for target in self._targets():
-            try:
-                candidate = self.evaluate(target, math.inf if exhaustive or target in offered else least)
-            except RuledOut as ruled_out:
-                self._ruled_out[target] = str(ruled_out)
-                continue
-            self._candidates.append(candidate)
-            if target not in offered and (best is None or candidate.cost + candidate.margin < least):
-                best, least = candidate, candidate.cost + candidate.margin
-        return best
+    def _cost(self, option: Option, drive: Drive) -> float:
+        outcome, steps = drive.outcome, len(self._context.forecast.times) - 1
+        motion = Motion(TIMES[:steps], outcome.x[:steps] - self._context.start.x, outcome.v[:steps], outcome.y[:steps])
+        option = replace(option, drive=drive)
+        return sum(_charge(term, option, motion) for term in self._terms)
 
     def _margin(self, target: Target) -> float:
-        if move := self._under_way:
-            return 0.0 if target.lane == move.lane else math.inf  # given up for safety only, never for cost
+        """The one switching cost: for any lane but our own and the chosen one, unless we need to be there."""
+        context, commitment = self._context, self.commitment
         margin = 0.0 if target.in_platoon == self._in_platoon else PLATOON_MARGIN
-        if target.lane == self._lane_change.lane:
-            return margin - LOYALTY * self._switch_margin
-        is_free = target.lane == self._context.lane or self._entry.is_needed(target.lane)
-        return margin if is_free else margin + self._switch_margin
+        if target.lane in (context.lane, commitment.lane(context)) or self._route.urgency(target.lane):
+            return margin
+        recently = math.exp((commitment.changed_at - context.t) / self._settings.planner.settle_time)
+        is_return = target.lane - context.lane == self._settings.rules.keep_to.sign
+        return margin + self._costs.switching * (1 + RESTLESSNESS * recently * (not is_return))
 
-    def _motion(self, schedule: Schedule, estimate: LaneEstimate, window: SpeedWindow) -> Motion:
-        key = (estimate.lane, schedule.closes_from, min(schedule.opens_from, self._settings.planner.horizon), window)
-        if key not in self._motions:
-            margins, move = self._entry.margins(estimate.lane), self._lane_change.move
-            request = Request(estimate, margins, move, schedule.closes_from, schedule.opens_from, window)
-            try:
-                self._motions[key] = self._optimiser.best(self._context, request)
-            except RuledOut as ruled_out:
-                self._motions[key] = ruled_out.with_traceback(None)
-        motion = self._motions[key]
-        if isinstance(motion, RuledOut):
-            raise RuledOut(*motion.args)
-        return motion
+
+def _total(candidate: Candidate) -> float:
+    return candidate.cost + candidate.margin
 
 
 def _charge(term: CostTerm, option: Option, motion: Motion) -> float:

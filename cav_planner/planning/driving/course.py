@@ -14,7 +14,9 @@ from cav_planner.planning.perception.lanes import FASTEST, LaneEstimate
 
 SIGHT = 70.0  # s of road that count: a rollout, and a long coast beyond it
 APPROACH = 0.7  # m/s² with which a lower limit or the road's end is approached
-LATE = 0.8  # share of the comfort bound for a lane's end or a vehicle to pass; slowing earlier makes gaps harder to take
+LATE = (
+    0.8  # share of the comfort bound for a lane's end or a vehicle to pass; slowing earlier makes gaps harder to take
+)
 EARLY = 3.0  # s before a place by which its speed is met, since the last of a speed difference dies away slowly
 RUN_UP = 25.0  # m left before a lane's end, to gather speed for a change from rest
 FLOAT = 0.12  # share of the speed that may be given up before a descent
@@ -54,7 +56,14 @@ class Course:
         """Its end, its limit, coasting's deceleration at rest and at the limit, and the top speed at its end."""
 
         places = [
-            Place(piece.start - EARLY * limit, limit, APPROACH, piece.end - piece.start + EARLY * limit, 0.0, Bound(Cause.LIMIT))
+            Place(
+                piece.start - EARLY * limit,
+                limit,
+                APPROACH,
+                piece.end - piece.start + EARLY * limit,
+                0.0,
+                Bound(Cause.LIMIT),
+            )
             for piece, limit, before in zip(pieces[1:], limits[1:], limits, strict=False)
             if limit < before
         ]

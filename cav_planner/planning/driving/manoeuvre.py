@@ -7,7 +7,12 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.plan import Bound
 
 NOBODY = -1
+FIRM = 2.0  # times the comfort bounds: the most that is no emergency
 STEPS = 75  # of a rollout: 30 s, in which a gap is reached and a lane change shows what it gains
+
+
+class RuledOut(Exception):  # noqa: N818  (an outcome, not an error)
+    """A target state cannot be reached now. The message says why."""
 
 
 class Manoeuvre(NamedTuple):
@@ -41,8 +46,6 @@ class Outcome(NamedTuple):
     bumper: Floats
     """The farthest that our front may be."""
     limit: Floats
-    leader: Floats
-    """The index of the vehicle that calls for the most braking, or NOBODY."""
     bound: Bound
     """Of the first step."""
     urgent_braking: float
@@ -59,3 +62,8 @@ class Outcome(NamedTuple):
     """Seconds until the envelope admits the lane change."""
     at_a_crawl: bool = False
     """Whether that is one in which the steering sets the path."""
+
+    @property
+    def risk(self) -> float:
+        """The hardest braking that it takes, ours or another's."""
+        return max(self.braking, self.urgent_braking, self.forced)

@@ -12,6 +12,7 @@ SPARE_GAP = 0.25  # s beyond t_p, so that the policy's ordinary errors stay outs
 WAVE_LENGTH = 2.0  # s of gap that take 63% of what a buffer can save
 LOST_FOR_GOOD = 0.025  # share of a buffer's length that a loss costs, as trips show: keeping our place wins most back
 AVOIDABLE = 0.3  # share of a leader's speeding up that an endless buffer spares its follower
+SLIGHTEST = 0.1  # m/s² of easing off that are worth interrupting the motion for
 SLOWEST = 3.0  # m/s for which a buffer is sized in a queue
 
 
@@ -41,3 +42,14 @@ def pace_in(settings: Settings, context: PlanningContext, lane: LaneEstimate, st
     if not place.in_sight:
         return Pace(time_gap, buffer, standstill, place.behind, place.speed)
     return Pace(time_gap, buffer, standstill, place.behind - lane.gap, math.inf, context.t - place.cut_in_at)
+
+
+def easing_for_doubts(settings: Settings, context: PlanningContext) -> float:
+    """The deceleration for what may be in our way: by its chance, of the comfortable braking that it would call for."""
+    start, gaps, easing = context.start, settings.gap, 0.0
+    for other, chance, _ in context.surroundings.doubtful:
+        if other.x > start.x and start.v > other.v:
+            room = other.x - other.length - start.x - gaps.standstill - gaps.free * other.v
+            needed = (start.v - other.v) ** 2 / (2 * max(room, 1.0))
+            easing = max(easing, chance * min(needed, settings.vehicle.max_acceleration))
+    return easing if easing > SLIGHTEST else 0.0

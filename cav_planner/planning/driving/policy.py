@@ -61,7 +61,9 @@ class Policy:
         cruising = max((top - v) / self.answers_in, -coasting)
         if leader < 0:
             self.cause, self.headroom = FREE, cruising
-            to_wish = max((self._unled(v, v - self.answers_in * coasting) - v) / self.answers_in, -(coasting or self._approach))
+            to_wish = max(
+                (self._unled(v, v - self.answers_in * coasting) - v) / self.answers_in, -(coasting or self._approach)
+            )
             return min(to_wish, cruising)
         keeping_up = max((self._for_ceiling(step, x, v, leader, coasting) - v) / self.answers_in, -coasting)
         self.headroom = (self._for_floor(step, x, v, leader, coasting) - v) / self.answers_in - coasting

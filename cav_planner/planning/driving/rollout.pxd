@@ -5,8 +5,8 @@ from cav_planner.planning.driving.slot cimport Slot
 from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
-cdef int X, V, A, Y, WALL, BUMPER, LIMIT, LEADER, ANSWERED_FOR, TRIALS, DOUBTED_FOR
-cdef double INSIDE, FIRM, LETTING_GO, AT_REST, PRESSED, REACTS_IN, CONTACT, HEADING_SPARE, PULLS_OUT_AT, PULL_OUT_ROOM
+cdef int X, V, A, Y, WALL, BUMPER, LIMIT, ANSWERED_FOR, TRIALS, DOUBTED_FOR
+cdef double INSIDE, LETTING_GO, AT_REST, PRESSED, REACTS_IN, CONTACT, HEADING_SPARE, PULLS_OUT_AT, PULL_OUT_ROOM
 
 cdef class Rollout:
     cdef Traffic _traffic
@@ -14,7 +14,7 @@ cdef class Rollout:
     cdef Slot _slot
     cdef Policy _here, _there
     cdef object _context, _bound
-    cdef double _easing, _comfort, _jerk, _hardest, _slope, _length, _crawling, _lane_width, _forced, _urgent
+    cdef double _easing, _comfort, _jerk, _hardest, _slope, _length, _crawling, _firm, _forced, _urgent
     cdef int _steps, _crawls_until
     cdef bint _evades, _slides, _is_trial
     cdef double[:, :] _table

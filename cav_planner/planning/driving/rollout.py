@@ -8,16 +8,15 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import STEPS, Manoeuvre, Outcome
+from cav_planner.planning.driving.manoeuvre import FIRM, STEPS, Manoeuvre, Outcome
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.slot import Slot
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
 from cav_planner.planning.perception.context import PlanningContext
 
-X, V, A, Y, WALL, BUMPER, LIMIT, LEADER = 0, 1, 2, 3, 4, 5, 6, 7
+X, V, A, Y, WALL, BUMPER, LIMIT = 0, 1, 2, 3, 4, 5, 6
 INSIDE = 0.9  # share of the comfort bounds that the policy uses, which leaves the QP room around it
-FIRM = 2.0  # times the comfort bounds: the most that is no emergency
 LETTING_GO, AT_REST = 1.5, 0.3  # 1/s and m/s²: comfortable braking fades with the speed, so that a stop does not jolt
 PRESSED = 0.6  # s of gap from which a follower is taken to have to brake for us
 REACTS_IN = 1.0  # s that another driver takes to answer us
@@ -37,26 +36,39 @@ class Rollout:
         vehicle = settings.vehicle
         self._traffic, self._way, self._here, self._there = traffic, Way(settings, context, traffic), here, here
         self._slot, self._easing, self._context = Slot(settings, context, traffic), easing, context
-        self._comfort, self._jerk, self._hardest = vehicle.max_acceleration, vehicle.max_jerk, vehicle.emergency_deceleration
+        self._comfort, self._jerk, self._hardest = (
+            vehicle.max_acceleration,
+            vehicle.max_jerk,
+            vehicle.emergency_deceleration,
+        )
         self._slope, self._length, self._crawling = math.tan(vehicle.max_heading), context.ego.length, CRAWLING
-        self._steps, self._lane_width = STEPS, context.road.lane_width
+        self._steps, self._firm = STEPS, FIRM
 
     def along(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, begins: float, ends: float) -> Outcome:
         """On a given path, which moves across between two times. Its lane change is admitted or not, as a whole."""
         table, step = self._start(manoeuvre, there, ys), self._traffic.step
-        first, last = min(max(math.floor(begins / step), 0), self._steps), min(math.ceil(ends / step), self._steps)
+        first, last = (
+            min(max(math.floor(begins / step + 1e-6), 0), self._steps),
+            math.ceil(min(ends / step, self._steps)),
+        )
         self._way.lay(self._ys, 0, first, last)
         self._drive(0, first, self._steps, 0)
-        is_admitted = self._drive(first, self._steps, first, last) if first < last else self._drive(first, self._steps, self._steps, 0)
+        is_admitted = self._drive(first, self._steps, first, last)
         return self._outcome(table, begins if is_admitted else math.inf, False)
 
-    def seeking(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, goal: float, earliest: float, lasts: float) -> Outcome:
+    def seeking(
+        self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, goal: float, earliest: float, lasts: float
+    ) -> Outcome:
         """On a path in our own lane until a change to `goal` is admitted."""
         table, step = self._start(manoeuvre, there, ys), self._traffic.step
-        moves, trials, next_trial = math.ceil(lasts / step), 0, math.ceil(earliest / step - 1e-6)
+        moves, trials, next_trial = round(lasts / step), 0, math.ceil(earliest / step - 1e-6)
         self._way.lay(self._ys, 0, self._steps, 0)
         for first in range(self._steps - moves):
-            if first >= next_trial and trials < TRIALS and self._slot.is_open(first, self._table[X, first], self._table[V, first], moves):
+            if (
+                first >= next_trial
+                and trials < TRIALS
+                and self._slot.is_open(first, self._table[X, first], self._table[V, first], moves)
+            ):
                 for at_a_crawl in range(1 + (self._table[V, first] < self._crawling)):
                     if self._tries(first, moves, goal, at_a_crawl):
                         self._drive(min(first + moves + ANSWERED_FOR, self._steps), self._steps, first, first + moves)
@@ -69,7 +81,7 @@ class Rollout:
         return self._outcome(table, math.inf, False)
 
     def _start(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats) -> Floats:
-        table, start = np.zeros((8, self._steps + 1)), self._context.start
+        table, start = np.zeros((LIMIT + 1, self._steps + 1)), self._context.start
         table[Y] = ys
         self._table, self._ys, self._there, self._evades = table, table[Y], there, manoeuvre.evades
         self._table[X, 0], self._table[V, 0], self._table[A, 0] = start.x, start.v, start.a
@@ -81,11 +93,11 @@ class Rollout:
         braking = 0.0
         for step in range(1, self._traffic.last + 1):
             braking = max(braking, -self._table[A, step])
-        for row in range(WALL, LEADER + 1):
+        for row in range(WALL, LIMIT + 1):
             self._table[row, self._steps] = self._table[row, self._steps - 1]
-        x, v, a, y, wall, bumper, limit, leader = table
+        x, v, a, y, wall, bumper, limit = table
         return Outcome(
-            x, v, a, y, wall, bumper, limit, leader, self._bound, self._urgent, braking, self._forced, self._slides,
+            x, v, a, y, wall, bumper, limit, self._bound, self._urgent, braking, self._forced, self._slides,
             self._slot.lined_up, begins, bool(at_a_crawl),
         )  # fmt: skip
 
@@ -114,7 +126,7 @@ class Rollout:
             x, v = table[X, step], table[V, step]
             policy = self._there if step >= first else self._here
             way.look(step, x, v, policy.standstill)
-            table[WALL, step], table[BUMPER, step], table[LEADER, step] = way.wall, way.bumper, way.binding
+            table[WALL, step], table[BUMPER, step] = way.wall, way.bumper
             self._advance(step, self._wanted(step, x, v, policy, first, last), way.safe, policy)
             self._watch(step, x, v)
             if first <= step < last + ANSWERED_FOR:
@@ -132,7 +144,11 @@ class Rollout:
         if step < first or step < last:
             wanted = slot.lining_up(step, x, v, cheapest, self._there.limit(x))
         lining_up = wanted
-        wanted = max(wanted, self._for_follower(step, x, v, policy), (self._rolling(step + 3) - v) / policy.settles_in / 2 if first <= step < last else wanted)
+        wanted = max(
+            wanted,
+            self._for_follower(step, x, v, policy),
+            (self._rolling(step + 3) - v) / policy.settles_in / 2 if first <= step < last else wanted,
+        )
         most = policy.allowed(t, x, v, False)
         self._table[LIMIT, step], allowing = policy.limit(x), policy
         if first <= step < (first + last) // 2 and policy is not self._here:
@@ -152,7 +168,11 @@ class Rollout:
             elif most <= wanted + 0.01:
                 self._bound = allowing.bound(allowing.cause, self._naming(way.leader))
             elif wanted != cheapest:
-                self._bound = Bound(Cause.GAP) if wanted == lining_up else Bound(Cause.FOLLOWER, self._naming(way.follower).vehicle)
+                self._bound = (
+                    Bound(Cause.GAP)
+                    if wanted == lining_up
+                    else Bound(Cause.FOLLOWER, self._naming(way.follower).vehicle)
+                )
             else:
                 self._bound = policy.bound(cause, self._naming(way.leader))
         return min(max(min(wanted, most, eased), -0.95 * self._comfort), INSIDE * self._comfort)
@@ -186,10 +206,12 @@ class Rollout:
         a = min(before + (wanted - before) * min(dt / policy.settles_in, 1.0), safe)
         if safe >= -self._comfort:
             a = max(a, -(AT_REST + LETTING_GO * max(v + before * dt, 0.0)))
-        change = dt * self._jerk * (INSIDE if min(safe, before) >= -self._comfort else FIRM)
+        change = dt * self._jerk * (INSIDE if min(safe, before) >= -self._comfort else self._firm)
         a = max(min(max(a, before - change), before + change), -self._hardest)
         after = v + dt * (before + a) / 2
-        table[X, step + 1] = x + (dt * (v + dt * (2 * before + a) / 6) if after > 0 else v * v / max(-(before + a), 1e-3))
+        table[X, step + 1] = x + (
+            dt * (v + dt * (2 * before + a) / 6) if after > 0 else v * v / max(-(before + a), 1e-3)
+        )
         table[V, step + 1], table[A, step + 1] = max(after, 0.0), a if after > 0 else 0.0
 
     def _watch(self, step: int, x: float, v: float) -> None:
@@ -201,4 +223,6 @@ class Rollout:
             if self._way.first_touch(vehicle) == step and traffic.rear(vehicle, step) < x:
                 closing = max(traffic.speed(vehicle, step) - v, 0.0)
                 room = x - self._length - traffic.front(vehicle, step) - REACTS_IN * closing
-                self._forced = max(self._forced, min(closing * closing / (2 * room), CONTACT) if room > 0.5 else CONTACT)
+                self._forced = max(
+                    self._forced, min(closing * closing / (2 * room), CONTACT) if room > 0.5 else CONTACT
+                )

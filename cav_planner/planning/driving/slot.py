@@ -61,7 +61,9 @@ class Slot:
             if (
                 traffic.lanes[other] == 2 * self._lane - self._own_lane
                 and traffic.speed(other, halfway) > RIVALS_FROM
-                and traffic.rear(other, halfway) - self._standstill < x < traffic.front(other, halfway) + self._length + self._standstill
+                and traffic.rear(other, halfway) - self._standstill
+                < x
+                < traffic.front(other, halfway) + self._length + self._standstill
             ):
                 return False
         return True

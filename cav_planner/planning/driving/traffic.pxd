@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from cav_planner.planning.driving.envelope cimport Envelope
 
 cdef int SECONDS
-cdef double WAVE_SPEED, TREND_LASTS, CHAIN_BREAK, CHAIN_SLACK
+cdef double WAVE_SPEED, TREND_LASTS
 
 cdef class Traffic:
     cdef readonly Envelope envelope
@@ -12,7 +12,7 @@ cdef class Traffic:
     cdef int64_t _barrier, _platoon
     cdef const double[:, :] _fronts, _speeds, _ys
     cdef const double[:] lengths, widths, _grace, _grace_lasts
-    cdef const int64_t[:] _ids, _platoons, lanes
+    cdef const int64_t[:] _ahead, _ids, _platoons, lanes
     cdef double[:, :] _paths
     cpdef double front(self, int vehicle, int step)
     cpdef double rear(self, int vehicle, int step)
@@ -21,8 +21,7 @@ cdef class Traffic:
     cdef bint is_barrier(self, int vehicle)
     cdef bint is_partner(self, int vehicle)
     cdef bint has_cut_in(self, int vehicle)
-    cdef double wall(self, int vehicle, int step)
+    cpdef double wall(self, int vehicle, int step)
     cdef double expected(self, int vehicle, double t)
-    cpdef int ahead_of(self, int vehicle)
     cdef void _expect(self, int vehicle)
     cdef double _grace_left(self, int vehicle, int step)

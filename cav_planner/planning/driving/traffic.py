@@ -11,7 +11,6 @@ from cav_planner.planning.perception.surroundings import BARRIER
 SECONDS = 72  # for which a leader's path is expected: a rollout, and the policy's look ahead from its end
 WAVE_SPEED = 4.0  # m/s at which a change of speed travels upstream
 TREND_LASTS = 2.5  # s after which a vehicle's forecast speed stands for what it will pass on
-CHAIN_BREAK, CHAIN_SLACK = 8.0, 30.0  # s and m of gap beyond which a faster vehicle no longer draws its follower along
 
 
 class Traffic:
@@ -21,7 +20,7 @@ class Traffic:
         forecast, surroundings = context.forecast, context.surroundings
         self.envelope = Envelope(settings, surroundings)
         self.step, self.count, self.last = STEP, len(surroundings.vehicles), len(forecast.times) - 2
-        self._fronts, self._speeds, self._ys = forecast.front, forecast.v, forecast.y
+        self._fronts, self._speeds, self._ys, self._ahead = forecast.front, forecast.v, forecast.y, forecast.ahead
         self.lengths, self.widths = surroundings.vehicles.length, surroundings.vehicles.width
         self._ids, self._barrier, self.lanes = surroundings.vehicles.id, BARRIER, surroundings.lanes
         self._platoons, self._platoon = surroundings.vehicles.platoon, context.ego.platoon
@@ -67,22 +66,13 @@ class Traffic:
         before = self._paths[vehicle, second] if second else 0.0
         return self.rear(vehicle, 0) + before + (t - second) * (self._paths[vehicle, second + 1] - before)
 
-    def ahead_of(self, vehicle: int) -> int:
-        """The next in its lane whose speed will reach it, or -1."""
-        for other in range(vehicle + 1, self.count):
-            if self.lanes[other] == self.lanes[vehicle]:
-                v, apart = self.speed(vehicle, 0), self.front(other, 0) - self.front(vehicle, 0)
-                breaks = self.speed(other, 0) >= v and apart > CHAIN_BREAK * v + CHAIN_SLACK
-                return -1 if breaks or self.is_barrier(other) else other
-        return -1
-
     def _expect(self, vehicle: int) -> None:
         wave = max(self.speed(vehicle, 0), 0.0) + WAVE_SPEED
-        near, far, driven = vehicle, self.ahead_of(vehicle), 0.0
+        near, far, driven = vehicle, self._ahead[vehicle], 0.0
         for second in range(1, SECONDS + 1):
             reached = self.front(vehicle, 0) + wave * (second - TREND_LASTS)
             while far >= 0 and self.front(far, 0) < reached:
-                near, far = far, self.ahead_of(far)
+                near, far = far, self._ahead[far]
             step = int((second - 0.5) / self.step + 0.5)
             v = self.speed(near, step)
             if far >= 0 and reached > self.front(near, 0):

@@ -98,7 +98,18 @@ class Way:
         if safe < -0.95 * self._comfort:
             needed = self._steady(vehicle, step, x, v, clearance, TOUCH_FIRST)
             # After a cut-in the standstill gap can wait. Behind one that stops, it would never be won back.
-            safe = max(safe, min(-0.95 * self._comfort, needed * (1.0 if traffic.has_cut_in(vehicle) and traffic.speed(vehicle, traffic.last) > self._parked else FOR_THE_GAP)))
+            safe = max(
+                safe,
+                min(
+                    -0.95 * self._comfort,
+                    needed
+                    * (
+                        1.0
+                        if traffic.has_cut_in(vehicle) and traffic.speed(vehicle, traffic.last) > self._parked
+                        else FOR_THE_GAP
+                    ),
+                ),
+            )
         if safe < self.safe:
             self.safe, self.binding = safe, vehicle
 

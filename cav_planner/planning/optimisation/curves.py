@@ -37,6 +37,19 @@ def ramp(x: float, v: float, a: float, goal: float, duration: float) -> Curve:
     return [(0.0, quintic), (stop, steady(evaluate(quintic, stop)[0]))]
 
 
+def ramps(start: State, goals: Sequence[float], duration: float) -> Curve:
+    """One `ramp` after another."""
+    x, v, a = start[:3]
+    curve: Curve = []
+    for step, goal in enumerate(goals):
+        pieces = ramp(x, v, a, goal, duration)
+        curve += [(step * duration + since, quintic) for since, quintic in pieces]
+        since, quintic = pieces[-1]
+        x, v, a = evaluate(quintic, duration - since)
+        v = max(v, 0.0)
+    return curve
+
+
 def braking(state: State, deceleration: float, down_to: float = 0.0) -> Curve:
     """At a constant rate from the first instant, to rest or to a speed that is then held."""
     if state.v <= down_to:

@@ -16,9 +16,8 @@ from cav_planner.planning.optimisation.curves import Curve, state_on
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.prediction import STEP
 
-WAITS = (0.0, 1.2, 2.8, 4.8)  # s before a lane change; closer together where the forecast is better
-ANNOUNCEMENT = 1.2  # s for which other planners see a lane change coming
 SETTLING = (4.8, 4.0, 3.2, 2.8, 2.4, 2.0, 1.6, 6.4)  # s to reach a lane's centre from anywhere, in order of preference
+COMFORT_RESERVE = 0.97  # of the comfort bounds, since a path is sampled only coarsely for its peaks
 NEAR = 0.1  # m from a wanted offset that are not worth another move
 MOST_WAYS = 3  # to one lane that are tried, which bounds a cycle's work
 SWING = 0.2  # m of extra swing that a calmer path is worth
@@ -28,6 +27,10 @@ CENTRED = 1e-3  # m, m/s and m/s² that are rounding
 STEADYING, STEADYING_RATE = 0.6, 2.0  # s and m/s² in which a sideways motion is ended without a swerve
 SLOW_CHANGE = 1.5  # times the usual duration; it keeps the heading small in a queue
 PEAKS = (0.0, 0.12, 0.21, 0.3, 0.5, 0.7, 0.79, 0.88, 1.0)  # shares of a move near which its acceleration or jerk peaks
+
+
+_SHARES = np.linspace(0.0, 1.0, 51)
+_MOVED = _SHARES**3 * (10 - 15 * _SHARES + 6 * _SHARES**2)
 
 
 class LateralMove(NamedTuple):
@@ -149,21 +152,20 @@ def settling(
             yield along(LateralMove(origin, lane, t, t + duration, offset), context, t, state)
 
 
-def lane_changes(settings: Settings, context: PlanningContext, lane: int, offset: float) -> list[LateralMove]:
-    """The grid of waits and durations for a new lane change, the first to be over first."""
+def duration(settings: Settings, context: PlanningContext, evades: bool) -> float:
+    """Of a new lane change, in whole steps."""
     vehicle, width = settings.vehicle, context.road.lane_width
     # The peaks of a rest-to-rest quintic are 60 w/T³ in jerk, 5.77 w/T² in acceleration and 1.875 w/T in speed.
-    quickest = max((60 * width / vehicle.max_jerk) ** (1 / 3), math.sqrt(5.77 * width / vehicle.max_acceleration))
-    durations = [settings.planner.lane_change_ease * quickest]
-    if context.start.v * math.tan(vehicle.max_heading) < 1.5 * 1.875 * width / quickest:
-        durations.append(SLOW_CHANGE * durations[0])
-    earliest = ANNOUNCEMENT if context.surroundings.intents else 0.0
-    waits = [wait for wait in WAITS if wait >= earliest] if is_steady(context.start) else [0.0]
-    starts = [context.begin + wait for wait in waits]
-    shifts = [
-        LateralMove(context.lane, lane, start, start + STEP * math.ceil(duration / STEP), offset)
-        for start in starts
-        for duration in durations
-    ]
-    last_end = context.begin + settings.planner.horizon + INSTANT
-    return sorted((move for move in shifts if move.end <= last_end), key=lambda move: move.end)
+    gentle = math.sqrt(5.77 * width / vehicle.max_acceleration)
+    quickest = max((60 * width / vehicle.max_jerk) ** (1 / 3), gentle)
+    lasts = gentle if evades else settings.planner.lane_change_ease * quickest
+    if context.start.v * math.tan(vehicle.max_heading) < SLOW_CHANGE * 1.875 * width / lasts:
+        lasts *= SLOW_CHANGE
+    return STEP * math.ceil(min(lasts, context.horizon - 3 * STEP) / STEP)
+
+
+def notice(settings: Settings, context: PlanningContext, lasts: float) -> float:
+    """The least time from announcing a lane change until its move starts."""
+    planner, width = settings.planner, context.road.lane_width
+    to_line = (width - context.ego.width) / (2 * width)
+    return max(planner.notice, planner.notice_to_line - lasts * float(np.interp(to_line, _MOVED, _SHARES)))

@@ -11,12 +11,13 @@ from cav_planner.model.braking import CRAWL_HEADING, CRAWLING
 from cav_planner.model.quintics import joining, steady
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
+from cav_planner.planning.driving.course import RUN_UP
+from cav_planner.planning.driving.manoeuvre import NOBODY, Manoeuvre, RuledOut
+from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.optimisation.curves import Curve, last_metre, smoothest, state_on
-from cav_planner.planning.optimisation.distances import clear_of_followers, stop_line
 from cav_planner.planning.optimisation.lateral import LateralMove, LateralPath
-from cav_planner.planning.optimisation.request import Motion, Request, RuledOut
-from cav_planner.planning.optimisation.speed_reference import RUN_UP
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.lanes import LaneEstimate
 
 SPEED = 0.6 * CRAWLING  # m/s, which leaves a real car room to be faster
 SPEEDING_UP = 2.0  # s to reach that speed
@@ -60,9 +61,16 @@ class Shape(NamedTuple):
         return max(left, 0.0) / math.tan(self._heading)
 
 
-def pull_out(settings: Settings, context: PlanningContext, request: Request, times: Floats) -> Motion:
-    """On with the request's move if that is one of these, else a new one. Raises RuledOut."""
-    start, estimate, move = context.start, request.estimate, request.move
+def pull_out(
+    settings: Settings,
+    context: PlanningContext,
+    traffic: Traffic,
+    estimate: LaneEstimate,
+    manoeuvre: Manoeuvre,
+    move: LateralMove | None,
+) -> tuple[Curve, LateralPath]:
+    """On with the move if that is one of these, else a new one. Raises RuledOut."""
+    start, times = context.start, context.forecast.planned
     is_new = not (move and move.shape and move.lane == estimate.lane)
     if is_new or move is None:
         shape = _gentlest(settings, context, context.road.centre(estimate.lane) + estimate.offset)
@@ -82,11 +90,11 @@ def pull_out(settings: Settings, context: PlanningContext, request: Request, tim
         curve.append((moves_off, steady(reached + speed * (moves_off - SPEEDING_UP), speed, 0.0, jerk)))
     x, v, _ = _sampled(curve, times)
     if is_new and move.changes_lane:
-        _check_gap(settings, context, request, x - start.x, v)
+        _check_gap(context, traffic, manoeuvre, x, v)
     # The end is kept once it is near, or it would recede for ever.
     lasts = move.end - context.begin if move.end - context.begin < KNOT_SPACING and not is_new else lasts
     move = move._replace(end=context.begin + lasts)
-    return Motion(curve, LateralPath(_following(shape, start, curve, lasts), move), times, x - start.x, v)
+    return curve, LateralPath(_following(shape, start, curve, lasts), move)
 
 
 def has_left(move: LateralMove, start: State) -> bool:
@@ -147,15 +155,16 @@ def _gentlest(settings: Settings, context: PlanningContext, goal: float) -> Shap
     raise RuledOut("there is no room to pull out")
 
 
-def _check_gap(settings: Settings, context: PlanningContext, request: Request, x: Floats, v: Floats) -> None:
-    """Whoever comes up behind must still be well back when we have reached its speed."""
-    forecast, there = context.forecast, context.surroundings.lanes == request.estimate.lane
-    leads = forecast.rear[:, 1] > context.start.x
-    reach = x + settings.gap.platoon * v
-    still_closing = np.maximum(forecast.v[:, -1:] - v[-1], 0.0) ** 2 / (2 * settings.vehicle.max_acceleration)
-    followers = (clear_of_followers(settings, context, request.margins.follower) + still_closing)[there & ~leads, 1:]
-    if (followers > reach).any() or (stop_line(context)[there & leads, 1:] < reach).any():
-        raise RuledOut("no gap in that lane")
+def _check_gap(context: PlanningContext, traffic: Traffic, manoeuvre: Manoeuvre, x: Floats, v: Floats) -> None:
+    envelope, follower, leader = traffic.envelope, manoeuvre.follower, manoeuvre.leader
+    for step, (front, speed) in enumerate(zip(x.tolist(), v.tolist(), strict=True)):
+        is_clear = follower == NOBODY or front - context.ego.length - traffic.front(
+            follower, step
+        ) >= envelope.distance(
+            max(traffic.speed(follower, step), 0.0), speed, manoeuvre.follower_gap, envelope.their_brake
+        )
+        if not is_clear or (leader != NOBODY and traffic.rear(leader, step) - front < envelope.margin):
+            raise RuledOut("no gap in that lane")
 
 
 def _sampled(curve: Curve, times: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """The quadratic programme for x(t)."""
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -32,8 +31,8 @@ FOLLOWING = Weights(spacing=1.0, speed=1.0, acceleration=2.0, jerk=1.0)
 """In a platoon. Stiff enough to hold its short gap, and string stable."""
 
 
-def cruising_weights(settings: Settings) -> Weights:
-    return Weights(0.0, 1.0, settings.planner.acceleration_weight, settings.planner.jerk_weight)
+TRACKING = Weights(spacing=0.0, speed=1.0, acceleration=0.0, jerk=0.03)
+"""Of a rollout, which is smooth already. The jerk's weight only rounds its corners, within half a second."""
 
 
 class Rows:
@@ -44,6 +43,7 @@ class Rows:
         self.times = STEP * np.arange(1.0, steps + 1)
         self.basis = basis = Basis([STEP * round(steps * share) for share in KNOTS])
         self.x, self.v = basis.at(POSITION, self.times), basis.at(SPEED, self.times)
+        self.spacing = self.x + settings.gap.platoon * self.v
 
         pieces = list(pairwise(basis.knots))
         # A short first span keeps the control points close to the curve where the start state pins them down.
@@ -55,13 +55,12 @@ class Rows:
             np.vstack([basis.control_points(JERK, *span) for span in pieces]),
             np.array([row for row, _ in acceleration]),
             np.array([row for row, _ in speed]),
-            self.x + settings.gap.platoon * self.v,
-            self.x + settings.gap.free * self.v,
+            self.x,
             self.x + (settings.gap.platoon + BRAKING_SLOPE) * self.v,
         ]
         edges = np.cumsum([0, *map(len, blocks)]).tolist()
         slices = [slice(*ends) for ends in pairwise(edges)]
-        self.jerk, self.acceleration, self.speed, self.close_gap, self.free_gap, self.way_out = slices
+        self.jerk, self.acceleration, self.speed, self.place, self.way_out = slices
         self.matrix = np.vstack(blocks)
         self.speed_from, self.speed_until = np.array([span for _, span in speed]).T
         # Under constant jerk from a state at rest, an acceleration row's value is the time that it stands for.
@@ -76,7 +75,7 @@ class Objective:
         tracking = np.repeat(np.sqrt([weights.spacing * STEP, weights.speed * STEP]), steps)
         self.residuals = np.vstack(
             [
-                np.vstack([rows.matrix[rows.close_gap], rows.v]) * tracking[:, None],
+                np.vstack([rows.spacing, rows.v]) * tracking[:, None],
                 np.sqrt(weights.acceleration) * rows.basis.root_integral(ACCELERATION),
                 np.sqrt(weights.jerk) * rows.basis.root_integral(JERK),
             ]
@@ -87,7 +86,6 @@ class Objective:
         fit = self.unwhiten @ orthonormal.T
         self.from_start = np.eye(len(fit), KNOWNS) - fit @ self.residuals[:, :KNOWNS]
         self.from_spacing, self.from_speed = np.hsplit(fit @ self.wanted, 2)
-        self.from_steady_speed = self.from_speed.sum(axis=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +99,7 @@ class Solution:
 @lru_cache(maxsize=8)
 def _matrices(settings: Settings) -> tuple[Rows, Objective, Objective]:
     rows = Rows(settings)
-    return rows, Objective(rows, cruising_weights(settings)), Objective(rows, FOLLOWING)
+    return rows, Objective(rows, TRACKING), Objective(rows, FOLLOWING)
 
 
 class Programme:
@@ -113,13 +111,9 @@ class Programme:
 
     @classmethod
     def pair(cls, settings: Settings) -> tuple["Programme", "Programme"]:
-        """One for cruising and one for following in a platoon."""
-        rows, cruising, following = _matrices(settings)
-        return cls(rows, cruising), cls(rows, following)
-
-    def at_speed(self, start: State, pace: float) -> Floats:
-        """The unconstrained optimum for a constant reference speed."""
-        return self.objective.from_start @ (start.v, start.a) + self.objective.from_steady_speed * pace
+        """One for tracking a rollout and one for following in a platoon."""
+        rows, tracking, following = _matrices(settings)
+        return cls(rows, tracking), cls(rows, following)
 
     def along(self, start: State, spacing: Floats, speed: Floats) -> Floats:
         """The unconstrained optimum for references for x + t_g·v and for v."""
@@ -132,14 +126,11 @@ class Programme:
         """At the rows' times, and never backwards."""
         return np.maximum(self.rows.v @ optimum, 0.0)
 
-    def solve(self, optimum: Floats, lower: Floats, upper: Floats, to_beat: float = math.inf) -> Solution | None:
-        """The best motion within the bounds, given the best one without them.
-
-        One whose excess cannot be below `to_beat` may be left unsolved. Raises GaveUpError.
-        """
+    def solve(self, optimum: Floats, lower: Floats, upper: Floats) -> Solution | None:
+        """The best motion within the bounds, given the best one without them. Raises GaveUpError."""
         reached = self.rows.matrix @ optimum
         room_below, room_above = lower - reached, upper - reached
         if room_below.max() <= 0 <= room_above.min():
             return Solution(optimum)
-        step = self._projector.project(room_below, room_above, math.sqrt(2 * to_beat))
+        step = self._projector.project(room_below, room_above)
         return None if step is None else Solution(optimum + self.objective.unwhiten @ step, float(step @ step) / 2)

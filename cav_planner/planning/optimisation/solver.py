@@ -1,6 +1,5 @@
 """OSQP, behind the checks that it does not make itself."""
 
-import math
 import signal
 from types import SimpleNamespace
 
@@ -60,20 +59,14 @@ class Projector:
             **SUPPLE,
         )
 
-    def project(self, lower: Floats, upper: Floats, longest: float = math.inf) -> Floats | None:
-        """The step. None if there is none, as for bounds that cross or are NaN, or plainly none within `longest`.
-
-        Raises GaveUpError.
-        """
+    def project(self, lower: Floats, upper: Floats) -> Floats | None:
+        """The step. None if there is none, as for bounds that cross or are NaN. Raises GaveUpError."""
         if lower.shape != self._lengths.shape or upper.shape != self._lengths.shape:
             raise ValueError(f"{len(self._lengths)} rows cannot take bounds of shapes {lower.shape} and {upper.shape}")
         l = np.maximum(lower / self._lengths + TOLERANCE, -UNBOUNDED)
         u = np.minimum(upper / self._lengths - TOLERANCE, UNBOUNDED)
         # Given such bounds, OSQP prints a complaint, keeps the old ones and solves the old problem.
         if not (l <= u).all():
-            return None
-        # No step is shorter than the way to the farthest bound, and most are no longer.
-        if longest < math.inf and max(l.max(), -u.min()) - TOLERANCE > longest:
             return None
         if self._refutations.refute(l, u):
             return None

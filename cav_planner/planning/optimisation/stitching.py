@@ -20,8 +20,8 @@ class Stitch:
     lead_in: tuple[Segment, ...]
     """From now to the new plan's start."""
     note: str = ""
-    braking_on: tuple[Segment, ...] = ()
-    """If the lead-in lets go of an emergency brake, which like applying it does not wait: the one that does not."""
+    is_easing: bool = False
+    """Whether the lead-in lets go of an emergency brake, which like applying it does not wait."""
     strayed: bool = False
     """Whether the motion across the road starts from the measurement."""
 
@@ -62,5 +62,5 @@ def stitch_onto(settings: Settings, scene: Scene, last: Plan | None) -> Stitch:
     apart = f"{ego.x - now.x:+.2f} m along and {ego.y - now.y:+.2f} m across from the plan"
     note = f"starting from the measured state, {apart}" if slipped or strayed else ""
     if easing:
-        return Stitch(ramping_to(-EASED_TO * vehicle.max_acceleration), note, lead_in, strayed)
+        return Stitch(ramping_to(-EASED_TO * vehicle.max_acceleration), note, True, strayed)
     return Stitch(lead_in, note, strayed=strayed)

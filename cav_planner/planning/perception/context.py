@@ -1,6 +1,6 @@
 """What one cycle knows when it starts to choose."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from cav_planner.model.braking import dead_time
 from cav_planner.model.road import Road
@@ -57,8 +57,3 @@ class PlanningContext:
             round(forecast.planned.item(-1), 9), surroundings, forecast, road, road.lane_at(start.y),
             ego.width / 2 + abs(ego.y - now.y), overrun,
         )  # fmt: skip
-
-    def with_lead_in(self, lead_in: tuple[Segment, ...]) -> "PlanningContext":
-        """One that differs only along the road."""
-        start = lead_in[-1].state(self.begin)
-        return replace(self, lead_in=lead_in, start=start._replace(v=max(start.v, 0.0)))

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from cav_planner.model.loops import Index, Indices, Row
+from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.surroundings import BARRIER
@@ -17,6 +18,25 @@ PARKED_SIDE = 0.5  # share of `gap.side` that is kept from one, since it cannot 
 ON_THE_EDGE = 0.4  # m inside a lane's edge up to which one is parked on it; further in it is waiting, as we should
 
 
+class Narrow(NamedTuple):
+    """A vehicle beside our lane that is passed at no more than a speed."""
+
+    rear: float
+    length: float
+    """Its own and ours."""
+    v: float
+    speed: float
+    bound: Bound
+
+    @classmethod
+    def beside(cls, context: PlanningContext, index: int, faster_by: float, cause: Cause) -> "Narrow":
+        vehicles, v = context.surroundings.vehicles, max(context.forecast.v.item(index, 1), 0.0)
+        length = vehicles.length.item(index) + context.ego.length
+        return cls(
+            context.forecast.rear.item(index, 1), length, v, v + faster_by, Bound(cause, vehicles.id.item(index))
+        )
+
+
 class Passage(NamedTuple):
     """The way through one lane."""
 
@@ -24,8 +44,7 @@ class Passage(NamedTuple):
     """The vehicles that are in it, or too far in to be passed."""
     offset: float = 0.0
     """Metres left of its centre at which to drive."""
-    narrows: tuple[tuple[float, float], ...] = ()
-    """For each vehicle to be passed, the metres to it and the speed beside it."""
+    narrows: tuple[Narrow, ...] = ()
 
 
 def passage(settings: Settings, context: PlanningContext, lane: Index) -> Passage:
@@ -53,6 +72,28 @@ def passage(settings: Settings, context: PlanningContext, lane: Index) -> Passag
         elif is_member:
             members.append(index)
     return _past(settings, context, centre, free_play, members, passable) if passable else Passage(members)
+
+
+def passing_rules(settings: Settings, context: PlanningContext, lane: int, limit: float) -> tuple[Narrow, ...]:
+    """The vehicles in other lanes that `rules` keeps us from passing at the limit."""
+    rules, vehicles, lanes = settings.rules, context.surroundings.vehicles, context.surroundings.lanes
+    if rules.passing_speed >= limit and not rules.no_undertaking:
+        return ()
+    ego, narrows = context.ego, []
+    for index, (other, x, v) in enumerate(zip(lanes.tolist(), vehicles.x.tolist(), vehicles.v.tolist(), strict=True)):
+        if x < ego.x - ego.length or not 0 <= other < context.road.lanes or vehicles.id[index] == BARRIER:
+            continue
+        if (
+            rules.no_undertaking
+            and (lane - other) * rules.keep_to.sign > 0
+            and rules.queue_speed < v < limit
+            and x > ego.x
+        ):
+            narrow = Narrow.beside(context, index, 0.0, Cause.NO_UNDERTAKING)
+            narrows.append(narrow._replace(rear=narrow.rear - settings.gap.standstill))
+        elif abs(other - lane) == 1 and v + rules.passing_speed < limit:
+            narrows.append(Narrow.beside(context, index, rules.passing_speed, Cause.PASSING_SPEED))
+    return tuple(narrows)
 
 
 def parked_beside(context: PlanningContext, lane: int) -> list[bool]:
@@ -105,5 +146,5 @@ def _past(
     narrows = []
     for index in passable:
         spare = max(room[index] - (offset if aside[index] > 0 else -offset), settings.gap.side)
-        narrows.append((distance[index], max(v[index], 0.0) + PASSING_SPEED * spare * spare))
-    return Passage(members, offset, tuple(narrows))
+        narrows.append(Narrow.beside(context, index, float(PASSING_SPEED * spare * spare), Cause.NARROWS))
+    return Passage(members, float(offset), tuple(narrows))

@@ -6,18 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cav_planner.model.energy import energy_model
-from cav_planner.model.loops import Index, Row
+from cav_planner.model.plan import Cause
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import INSTANT
 from cav_planner.planning.perception.context import PlanningContext
-from cav_planner.planning.perception.intrusions import passage
+from cav_planner.planning.perception.intrusions import Narrow, passage, passing_rules
 from cav_planner.planning.perception.surroundings import BARRIER
 
-CHAIN_BREAK = 8.0  # s of gap beyond which a faster vehicle no longer draws its follower along
-CHAIN_SLACK = 30.0  # m more, so that a loose queue stays one chain
-APPROACH = 0.7  # m/s² with which a lower speed limit is approached
-TRAILING = 4.0  # s by which a plan trails its reference, so lower limits are met that much earlier
-BELOW_LIMIT = 0.02  # m/s; a reference just inside the limit leaves the bound slack, which spares a solve
 FASTEST = 70.0  # m/s, where no limit is known
 LANE_MEMORY = 90.0  # s over which a lane's speed and roughness are averaged
 PERSISTENCE = 0.25  # share of the compared stretch for which its present speed is taken to last
@@ -51,12 +45,13 @@ class LaneEstimate:
     roughness: float
     """The leader's mean positive acceleration, m/s²."""
     limit: float
-    """The speed limit, lowered on the way to a lower one."""
+    wish: float
+    """Our speed in it while it is empty."""
     ends_in: float
-    """Metres to where it closes, if we can go on in another. Else `limit` falls to zero there."""
+    """Metres to where it closes."""
     offset: float
-    narrows: tuple[tuple[float, float], ...]
-    """Both as in its `Passage`."""
+    """As in its `Passage`."""
+    narrows: tuple[Narrow, ...]
     losses: float
     """How often, per second, a buffer kept in it would be lost: to a cut-in, or at the trip's end."""
     watched: float = 0.0
@@ -120,15 +115,15 @@ class LaneEstimator:
         follower, ahead, ends_in = self._line(context, members)
         if ahead and _is_leaving(context, ahead[0], lane):
             ahead = ahead[1:]
-        limit = _limit(context, lane)
-        free_speed = limit if ahead else min(limit, self._wish)
-        if ends_in < math.inf and not self._can_go_on(context, ends_in):
-            limit, ends_in = min(limit, self._stopping(context, ends_in)), math.inf
+        limit = min(context.road.speed_limit(context.start.x, lane) or FASTEST, FASTEST)
+        by_rules = passing_rules(self._settings, context, lane, limit)
+        wish = min(limit, self._wish)
+        free_speed = limit if ahead else wish
         gap, speed, speeding_up = math.inf, free_speed, 0.0
         if ahead:
             gap = context.forecast.rear.item(ahead[0], 1) - context.start.x
             speeding_up = max(vehicles.a.item(ahead[0]), 0.0)
-            ahead = _chain(context, ahead)
+            ahead = _chain(context, ahead[0])
             speed = min(max(sum(map(vehicles.v.item, ahead)) / len(ahead), 0.0), free_speed)
 
         last = self.history.get(lane)
@@ -137,7 +132,20 @@ class LaneEstimator:
         trip = min((context.road.destination - context.start.x) / max(speed, 1.0), USUAL_TRIP)
         losses = last.cut_ins * (context.road.lanes > 1) + 1 / max(trip, 1.0)
         estimate = LaneEstimate(
-            lane, follower, ahead, gap, free_speed, speed, speed, speeding_up, limit, ends_in, offset, narrows, losses
+            lane,
+            follower,
+            ahead,
+            gap,
+            free_speed,
+            speed,
+            speed,
+            speeding_up,
+            limit,
+            wish,
+            ends_in,
+            offset,
+            narrows + by_rules,
+            losses,
         )
         elapsed, remembered = max(t - last.t, 1e-3), math.exp((last.led_at - t) / OUT_OF_SIGHT)
         if ahead:
@@ -147,9 +155,13 @@ class LaneEstimator:
             estimate.usual_speed = last.usual_speed + weight * (speed - last.usual_speed)
             estimate.roughness = last.roughness + weight * (speeding_up - last.roughness)
             estimate.speed = min(estimate.usual_speed + PERSISTENCE * (speed - estimate.usual_speed), free_speed)
-        elif remembered:
+        elif remembered and last.gap > IN_PLAIN_SIGHT * self._settings.perception.range:
             estimate.watched, estimate.usual_speed, estimate.roughness = last.watched, last.usual_speed, last.roughness
             estimate.speed = free_speed - remembered * max(free_speed - last.usual_speed, 0.0)
+        else:  # its last leader was passed or has left it, in plain sight
+            last = last._replace(led_at=-math.inf)
+        held_back = (narrow.speed for narrow in by_rules if narrow.bound.cause is Cause.NO_UNDERTAKING)
+        estimate.speed = min(estimate.speed, *held_back, math.inf)
         cut_ins = last.cut_ins
         if lane == context.lane:
             estimate.place = place = self._place(context, estimate, last)
@@ -171,15 +183,6 @@ class LaneEstimator:
         first = ids.index(BARRIER)
         end = vehicles.x.item(ahead[first]) - vehicles.length.item(ahead[first])
         return follower, ahead[:first], end - context.start.x
-
-    def _can_go_on(self, context: PlanningContext, ends_in: float) -> bool:
-        beyond = context.road.piece_at(context.start.x + ends_in + INSTANT)
-        return self._settings.controller.changes_lane and any(beyond.speed_limits)
-
-    def _stopping(self, context: PlanningContext, distance: float) -> float:
-        """The speed to head for on the way to a place to stop."""
-        room = max(distance - self._settings.gap.standstill, 0.0)
-        return min(math.sqrt(2 * APPROACH * max(room - TRAILING / 2 * context.start.v, 0.0)), room / TRAILING)
 
     def _place(self, context: PlanningContext, estimate: LaneEstimate, last: LaneHistory) -> Place | None:
         vehicles, t, index = context.surroundings.vehicles, context.t, estimate.leader
@@ -203,30 +206,15 @@ class LaneEstimator:
         return Place(behind, min(speed, estimate.free_speed), before.usual_speed, False, before.seen)
 
 
-def _is_leaving(context: PlanningContext, leader: Index, lane: Index) -> bool:
+def _is_leaving(context: PlanningContext, leader: int, lane: int) -> bool:
     """One that is about to cross out of the lane sets its pace no longer. The safe distance to it still holds."""
     y, centre = context.forecast.y, context.road.centre(lane)
     return abs(y.item(leader, -1) - centre) > max(context.road.lane_width / 2, abs(y.item(leader, 0) - centre))
 
 
-def _limit(context: PlanningContext, lane: int) -> float:
-    start, speed = context.start, FASTEST
-    x = start.x + TRAILING * start.v
-    for piece in context.road.between(start.x, x + start.v**2 / (2 * APPROACH)):
-        if limit := piece.speed_limits[lane]:
-            speed = min(speed, math.sqrt(limit**2 + 2 * APPROACH * max(piece.start - x, 0.0)) - BELOW_LIMIT)
-    return max(speed, 0.01)
-
-
-def _chain(context: PlanningContext, ahead: list[int]) -> list[int]:
-    """The vehicles ahead whose speed will reach the leader."""
-    vehicles = context.surroundings.vehicles
-    x: Row = vehicles.x
-    v: Row = vehicles.v
-    for count in range(1, len(ahead)):
-        near: Index = ahead[count - 1]
-        far: Index = ahead[count]
-        breaks = v[far] >= v[near] and x[far] - x[near] > CHAIN_BREAK * v[near] + CHAIN_SLACK
-        if breaks:
-            return ahead[:count]
-    return ahead
+def _chain(context: PlanningContext, leader: int) -> list[int]:
+    """The leader, and the vehicles ahead whose speed will reach it."""
+    chain, ahead = [leader], context.forecast.ahead.tolist()
+    while ahead[chain[-1]] >= 0:
+        chain.append(ahead[chain[-1]])
+    return chain

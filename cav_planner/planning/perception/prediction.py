@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cav_planner.model.arrays import Floats
+from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.errors import InputError
 from cav_planner.model.loops import Cells, Grid, Row, expm1
@@ -20,6 +20,7 @@ STEP = 0.4  # s between the times at which a plan is bounded, whatever the perio
 ACCELERATION_FADES = 2.5  # s, time constant: about as long as a driver holds a pedal
 DRIFT_LASTS = 2.0  # s for which a sideways speed is extrapolated, though never past the next lane's centre
 STOPS_IN = 2.0  # s in which a crawling driver comes to rest without effort
+CHAIN_BREAK, CHAIN_SLACK = 8.0, 30.0  # s and m of gap beyond which a faster vehicle no longer draws its follower along
 INTENT_RANGE = 120.0  # m; farther planners are predicted like any vehicle
 INTENT_EXPIRES = 1.3  # s after which a shared trajectory says more about the radio than about its sender
 
@@ -47,6 +48,8 @@ class Forecast:
     y: Floats
     half_width: Floats
     """One column."""
+    ahead: Ints
+    """For each vehicle, the next in its lane whose speed will reach it, or -1."""
 
     @property
     def planned(self) -> Floats:
@@ -100,6 +103,20 @@ def _driven(x: Row, v: Grid, times: Row) -> Floats:
     return places
 
 
+def _chained(surroundings: Surroundings) -> Ints:
+    vehicles, nearest = surroundings.vehicles, dict[int, int]()
+    x, v, ids, ahead = vehicles.x.tolist(), vehicles.v.tolist(), vehicles.id.tolist(), [-1] * len(vehicles)
+    for far, lane in enumerate(surroundings.lanes.tolist()):
+        near, nearest[lane] = nearest.get(lane, -1), far
+        if (
+            near >= 0
+            and ids[far] != BARRIER
+            and (v[far] < v[near] or x[far] - x[near] <= CHAIN_BREAK * v[near] + CHAIN_SLACK)
+        ):
+            ahead[near] = far
+    return np.array(ahead, dtype=np.int64)
+
+
 class Forecaster:
     """Turns a predictor's speeds into places, and prefers what other planners say of themselves."""
 
@@ -116,7 +133,15 @@ class Forecaster:
         if surroundings.intents:
             self._use_intents(t, ego, surroundings, v, y)
         front = _driven(vehicles.x, v, self.times)
-        return Forecast(self.times, front, front - vehicles.length[:, None], v, y, vehicles.width[:, None] / 2)
+        return Forecast(
+            self.times,
+            front,
+            front - vehicles.length[:, None],
+            v,
+            y,
+            vehicles.width[:, None] / 2,
+            _chained(surroundings),
+        )
 
     def _predicted(self, surroundings: Surroundings) -> Prediction:
         vehicles = surroundings.vehicles

@@ -1,19 +1,19 @@
-"""x(t) without the optimiser: IDM, and a stop for want of a feed."""
+"""x(t) without the policy: IDM for the controller `CF`, and a stop for want of a feed."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
+from cav_planner.model.arrays import Mask
 from cav_planner.model.idm import Idm, free_road_term, interaction_term
 from cav_planner.model.quintics import evaluate
-from cav_planner.model.settings import Controller, Settings
+from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.optimisation.corridor import Corridor
 from cav_planner.planning.optimisation.curves import Curve, ramp
+from cav_planner.planning.optimisation.lateral import LateralPath
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.prediction import STEP
-from cav_planner.planning.safety.braking import Braking
 
 GENTLE_STOP = 1.5  # m/s² for want of a feed: soon over, but no surprise to a follower
 LIMIT_LEAD = 3.0  # s by which IDM's speed trails its desired speed
@@ -25,27 +25,30 @@ Policy = Callable[[int, float, float], float]
 """The acceleration wanted, given the forecast's column, x and v."""
 
 
-def curve_for(
-    settings: Settings, context: PlanningContext, corridor: Corridor, in_platoon: bool, needed: Braking, jerk: float
-) -> Curve:
+def curve_for(settings: Settings, context: PlanningContext, path: LateralPath, in_platoon: bool) -> Curve:
     if context.surroundings.feed_age > settings.planner.dead_after:
-        return stopping(settings, context, corridor)
+        return stopping(settings, context, _ahead(settings, context, path))
     if not context.surroundings.heard:
         return holding_speed(settings, context)
-    return following(settings, context, corridor, in_platoon, needed, jerk)
+    return following(settings, context, _ahead(settings, context, path), in_platoon)
 
 
-def following(
-    settings: Settings, context: PlanningContext, corridor: Corridor, in_platoon: bool, needed: Braking, jerk: float
-) -> Curve:
-    """IDM behind the nearest vehicle in the corridor, which in a lane change spans both lanes.
+def _ahead(settings: Settings, context: PlanningContext, path: LateralPath) -> Mask:
+    """Shaped like the forecast: who is in the path, and was ahead of us on coming into it."""
+    forecast, ego = context.forecast, context.ego
+    y = path.sample(forecast.times - forecast.times[1])[0] if len(path.curve) > 1 else context.start.y
+    in_way = abs(forecast.y - y) < forecast.half_width + context.half_width + settings.gap.side
+    met = in_way.argmax(axis=1)
+    leads = forecast.front[np.arange(len(met)), met] > ego.x - ego.length / 2 + ego.v * forecast.times[met]
+    return in_way & leads[:, None]
 
-    It brakes as much as is `needed`, building up at `jerk` if that is beyond comfort.
-    """
+
+def following(settings: Settings, context: PlanningContext, ahead: Mask, in_platoon: bool) -> Curve:
+    """IDM behind the nearest vehicle in the way. As a baseline, it brakes as hard as it likes."""
     forecast, road, idm, vehicle = context.forecast, context.road, settings.idm, settings.vehicle
     rears, speeds = [math.inf] * len(forecast.times), [0.0] * len(forecast.times)
     if len(forecast.rear):
-        blocking = np.where(corridor.ahead, forecast.rear, np.inf)
+        blocking = np.where(ahead, forecast.rear, np.inf)
         # A slow vehicle can matter more than a nearer one in the other lane, so nearness counts braking distance.
         nearest = (blocking + forecast.v**2 / (2 * idm.deceleration)).argmin(axis=0), np.arange(len(forecast.times))
         rears, speeds = blocking[nearest].tolist(), forecast.v[nearest].tolist()
@@ -60,31 +63,24 @@ def following(
         default=0.1,
     )
     time_gap = (settings.gap.platoon if in_platoon else settings.gap.free) + context.surroundings.extra_time_gap
-    # As a baseline, IDM brakes as hard as it likes. As a stand-in it would overreact to a short gap.
-    is_baseline = settings.controller is Controller.CF
-    hardest = vehicle.emergency_deceleration if is_baseline else max(needed.deceleration, vehicle.max_acceleration)
-    quickest = idm.acceleration if is_baseline else min(idm.acceleration, vehicle.max_acceleration)
     driver = Idm(idm.acceleration, idm.deceleration, settings.gap.standstill)
 
     def policy(column: int, x: float, v: float) -> float:
         crowding = interaction_term(driver, v, max(rears[column] - x, 0.1), speeds[column], time_gap)
         # Far above its desired speed, plain IDM would slam on the brakes.
         free = max(1 - free_road_term(v, desired_speed), -idm.deceleration / idm.acceleration)
-        most = -needed.deceleration if (column - 1) * STEP < needed.lasts else quickest
-        return min(max(idm.acceleration * (free - crowding), -hardest), most)
+        return max(idm.acceleration * (free - crowding), -vehicle.emergency_deceleration)
 
-    if max(needed.deceleration, -start.a) <= vehicle.max_acceleration:
-        jerk = vehicle.max_jerk
-    return _roll_out(settings, context, policy, math.inf if is_baseline else jerk)
+    return _roll_out(context, policy, math.inf)
 
 
 def holding_speed(settings: Settings, context: PlanningContext) -> Curve:
-    return _roll_out(settings, context, lambda column, x, v: 0.0, settings.vehicle.max_jerk)
+    return _roll_out(context, lambda column, x, v: 0.0, settings.vehicle.max_jerk)
 
 
-def stopping(settings: Settings, context: PlanningContext, corridor: Corridor) -> Curve:
+def stopping(settings: Settings, context: PlanningContext, ahead: Mask) -> Curve:
     """As gently as the places where the unheard vehicles ahead may have stopped allow."""
-    rest = context.surroundings.rest[corridor.ahead.any(axis=1)]
+    rest = context.surroundings.rest[ahead.any(axis=1)]
     stop_line = float(rest.min(initial=np.inf)) - settings.gap.standstill
 
     def policy(column: int, x: float, v: float) -> float:
@@ -92,10 +88,10 @@ def stopping(settings: Settings, context: PlanningContext, corridor: Corridor) -
         # The last term lets the brakes off as the vehicle comes to rest.
         return -min(max(needed, GENTLE_STOP), settings.idm.deceleration, 0.15 + 0.6 * v)
 
-    return _roll_out(settings, context, policy, settings.vehicle.max_jerk)
+    return _roll_out(context, policy, settings.vehicle.max_jerk)
 
 
-def _roll_out(settings: Settings, context: PlanningContext, policy: Policy, max_jerk: float) -> Curve:
+def _roll_out(context: PlanningContext, policy: Policy, max_jerk: float) -> Curve:
     """Each step ramps to what the policy wanted at its start, which is the paper's reaction delay."""
     last = len(context.forecast.times) - 1
     x, v, a = context.start.x, context.start.v, context.start.a

@@ -1,0 +1,101 @@
+"""The manoeuvre that was chosen, from one cycle to the next. It is pursued, then announced, timed and begun."""
+
+import math
+from typing import NamedTuple
+
+from cav_planner.model.settings import Controller
+from cav_planner.model.trajectory import INSTANT
+from cav_planner.planning.optimisation.lateral import LateralMove
+from cav_planner.planning.optimisation.pull_out import has_left
+from cav_planner.planning.perception.context import PlanningContext
+
+AFTER_RESTART = 3.2  # s left at least for a move from a measured state, so that it need not swerve
+
+
+class ChosenGap(NamedTuple):
+    """Known by a place in it, since ids do not last."""
+
+    lane: int
+    t: float
+    x: float
+    v: float
+
+
+class Challenge(NamedTuple):
+    """A lane that has become better than the chosen one."""
+
+    lane: int
+    since: float
+
+
+class Commitment(NamedTuple):
+    move: LateralMove | None = None
+    changed_at: float = -math.inf
+    """When a lane change was last under way, or given up."""
+    gap: ChosenGap | None = None
+    """The one that we line up with or move into."""
+    announced_at: float = math.inf
+    challenge: Challenge | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.move is not None and self.move.changes_lane
+
+    def lane(self, context: PlanningContext) -> int:
+        """The one that we have decided on."""
+        if self.move is not None and self.move.changes_lane:
+            return self.move.lane
+        return context.lane if self.gap is None else self.gap.lane
+
+    def under_way(self, context: PlanningContext) -> LateralMove | None:
+        """The lane change, once it has begun."""
+        move = self.move
+        return move if move is not None and move.changes_lane and move.start < context.begin - INSTANT else None
+
+    def carried_into(self, context: PlanningContext, strayed: bool) -> "Commitment":
+        """Without a move that is over, or a lane that is gone."""
+        move, lanes = self.move, context.road.lanes
+        if move is None or not move.changes_lane:
+            is_over = move is not None and (strayed or move.end < context.begin + INSTANT or move.lane >= lanes)
+            carried = self._replace(move=None) if is_over or (move and has_left(move, context.start)) else self
+            is_next = self.gap is not None and abs(self.gap.lane - context.lane) == 1 and self.gap.lane < lanes
+            return carried if is_next else carried._replace(gap=None, announced_at=math.inf)
+        if max(move.lane, move.origin) >= lanes or move.end < context.begin + INSTANT or has_left(move, context.start):
+            return Commitment(changed_at=self.changed_at)
+        if strayed:
+            return self._replace(move=move._replace(end=max(move.end, context.begin + AFTER_RESTART), shape=()))
+        return self
+
+    def challenged_by(self, lane: int, context: PlanningContext) -> "Commitment":
+        """With the best lane of this cycle."""
+        if lane == self.lane(context):
+            return self._replace(challenge=None) if self.challenge else self
+        return (
+            self
+            if self.challenge and self.challenge.lane == lane
+            else self._replace(challenge=Challenge(lane, context.t))
+        )
+
+    def after(
+        self, move: LateralMove | None, gap: ChosenGap | None, announces: bool, context: PlanningContext
+    ) -> "Commitment":
+        """Once a cycle has published a move."""
+        chosen = self._replace(move=move, gap=gap)
+        lane, before = chosen.lane(context), self.lane(context)
+        announced_at = self.announced_at if lane == before else math.inf
+        if chosen.is_timed or (announces and gap is not None):
+            announced_at = min(announced_at, context.t)
+        has_begun = move is not None and move.changes_lane and move.start < context.begin + INSTANT
+        # Giving one up counts like making it, so that the same hope is not announced again at once.
+        is_given_up = lane != before and self.announced_at < math.inf
+        changed_at = context.t if has_begun or is_given_up else self.changed_at
+        return Commitment(move, changed_at, gap, announced_at, self.challenge if lane == before else None)
+
+    def lanes_in_reach(self, context: PlanningContext, controller: Controller) -> list[int]:
+        """Our own lane first, then those that we may change to."""
+        lanes = [context.lane]
+        if controller.changes_lane:
+            lanes += [other for other in (context.lane + 1, context.lane - 1) if 0 <= other < context.road.lanes]
+        if self.move is not None:
+            lanes += [other for other in {self.move.origin, self.move.lane} if other not in lanes]
+        return lanes

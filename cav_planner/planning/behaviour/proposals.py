@@ -1,0 +1,270 @@
+"""The manoeuvres that are open to us, each with what comes of driving it."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from cav_planner.model.braking import CRAWLING
+from cav_planner.model.settings import Settings
+from cav_planner.model.trajectory import INSTANT
+from cav_planner.planning.behaviour import gaps
+from cav_planner.planning.behaviour.commitment import Commitment
+from cav_planner.planning.behaviour.route import Route
+from cav_planner.planning.driving.course import Course
+from cav_planner.planning.driving.manoeuvre import NOBODY, STEPS, Manoeuvre, RuledOut
+from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
+from cav_planner.planning.driving.policy import Policy
+from cav_planner.planning.driving.rollout import Rollout
+from cav_planner.planning.driving.traffic import Traffic
+from cav_planner.planning.optimisation import lateral
+from cav_planner.planning.optimisation.lateral import LateralMove, LateralPath
+from cav_planner.planning.optimisation.optimiser import Drive
+from cav_planner.planning.optimisation.pull_out import is_dead_end, pull_out
+from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.intrusions import PARKED
+from cav_planner.planning.perception.lanes import LaneEstimate
+from cav_planner.planning.perception.prediction import STEP
+
+TIMES = STEP * np.arange(STEPS + 1.0)
+TIMED_FROM = 1.2  # s before its start at which a lane change is timed, so that other planners see it coming
+KEPT_MARGIN = 0.7  # share of the follower's gap that a change still needs once it is timed, so noise cannot undo it
+URGENT_ENTRY = 0.7  # share of `gap.entry` that is given up at the last moment
+LAST_CHANCES = 15.0  # s before a lane must be left from which no gap is passed up: two changes and a wait
+FLOWING = 8.0  # m/s below which somebody is always beside a gap
+CREEPING = 3.0  # m/s down to which we slow for a gap, unless our lane ends
+PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stopped vehicle which we mean to pass
+RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
+
+
+class Proposals:
+    def __init__(
+        self,
+        settings: Settings,
+        context: PlanningContext,
+        lanes: dict[int, LaneEstimate],
+        commitment: Commitment,
+        route: Route,
+    ) -> None:
+        self._settings, self._context, self._lanes, self._commitment, self._route = (
+            settings,
+            context,
+            lanes,
+            commitment,
+            route,
+        )
+        self.traffic, self._own = Traffic(settings, context), lanes[context.lane]
+        self._policies: dict[int, Policy] = {}
+        self._rollout = Rollout(
+            settings, context, self.traffic, self._policy(context.lane), easing_for_doubts(settings, context)
+        )
+        self.mergers = gaps.mergers(context, self._own)
+
+    def staying(self) -> list[Drive]:
+        """In our lane, and clear of whoever must come into it."""
+        line, lane = self.mergers, self._context.lane
+        ends = (
+            [gaps.ends_of(line, gap) for gap in gaps.within_reach(self._context, line)] if line else [(NOBODY, NOBODY)]
+        )
+        # They choose their own moment, so they are left no more than the envelope's margin.
+        return [self._in_lane(Manoeuvre(lane, *pair, slowest=CREEPING)) for pair in ends]
+
+    def entering(self, lane: int, evades: bool = False) -> list[Drive]:
+        """One for each gap within reach, or only the change that is timed, for as long as it is admitted."""
+        context, move = self._context, self._commitment.move
+        if move is not None and move.changes_lane and move.lane == lane and not evades:
+            timed = self._along(
+                self._manoeuvre(lane, self.chosen_gap(lane), is_timed=True),
+                lateral.along(move, context, context.begin, context.start),
+            )
+            if timed.outcome.begins < math.inf and not (move.start < context.begin + STEP and self._is_in_doubt(lane)):
+                return [timed]
+        line, platoon = self._line(lane), context.surroundings.vehicles.platoon
+        chosen = [self.chosen_gap(lane)] if self._commitment.lane(context) == lane else []
+        manoeuvres = [
+            self._manoeuvre(lane, gap, evades=evades)
+            for gap in dict.fromkeys(chosen + gaps.within_reach(context, line))
+        ]
+        lasts = lateral.duration(self._settings, context, evades)
+        earliest = 0.0 if evades else self._notice_left(lane, lasts)
+        ys, goal = self._sampled(self._own_path), context.road.centre(lane) + self._lanes[lane].offset
+        return [
+            Drive(one, self._rollout.seeking(one, self._policy(lane), ys, goal, earliest, lasts), None)
+            for one in manoeuvres
+            if NOBODY in (one.follower, one.leader) or not platoon[one.follower] == platoon[one.leader] != 0
+        ]
+
+    def chosen_gap(self, lane: int) -> int:
+        chosen, line = self._commitment.gap, self._line(lane)
+        if chosen is None or chosen.lane != lane:
+            return gaps.within_reach(self._context, line)[0]
+        return gaps.find_again(self._context, line, chosen)
+
+    def is_chosen(self, manoeuvre: Manoeuvre) -> bool:
+        lane = manoeuvre.lane
+        return self._commitment.lane(self._context) == lane and manoeuvre[1:3] == gaps.ends_of(
+            self._line(lane), self.chosen_gap(lane)
+        )
+
+    def under_way(self, move: LateralMove) -> Iterator[Drive]:
+        """On with a lane change, back, or to a halt astride the line. It is given up for safety only, never for cost."""
+        context = self._context
+        manoeuvre = self._manoeuvre(move.lane, self.chosen_gap(move.lane), is_timed=True)
+        onward = self._along(manoeuvre, lateral.along(move, context, context.begin, context.start))
+        if move.shape:  # at a crawl there is no room to turn back
+            yield self._pulling_out(onward)
+            return
+        back = (self._along(Manoeuvre(move.origin), path) for path in self._ways(move.lane, move.origin))
+        others = iter(()) if is_dead_end(context, move.origin) else back
+        if onward.outcome.risk > RISKY * self._settings.vehicle.max_acceleration:
+            yield from sorted([onward, *others], key=lambda drive: drive.outcome.risk + (drive is not onward))
+        else:
+            yield onward
+            yield from others
+        yield from (self._along(manoeuvre, path) for path in self._ways(move.origin, move.lane))
+        yield self._along(Manoeuvre(context.lane), lateral.staying(context.start))
+
+    def ways_to_drive(self, drive: Drive) -> Iterator[Drive]:
+        """A manoeuvre as it can be driven from now, and then what to drive instead if that fails."""
+        context, manoeuvre, lane = self._context, drive.manoeuvre, drive.manoeuvre.lane
+        if lane == context.lane:
+            if self._should_crawl_across(drive):
+                with suppress(RuledOut):
+                    yield self._pulling_out(drive)
+            yield drive
+            return
+        if drive.path is not None:
+            yield drive
+        elif self.is_due(drive) and (manoeuvre.evades or not self._is_in_doubt(lane)):
+            with suppress(RuledOut):
+                yield self._timed(drive)
+        yield self._in_lane(manoeuvre)
+
+    def is_due(self, drive: Drive) -> bool:
+        """Whether its lane change is near enough to be announced and timed."""
+        notice = self._notice_left(drive.manoeuvre.lane, lateral.duration(self._settings, self._context, False))
+        return drive.outcome.begins < max(notice + STEP, TIMED_FROM + INSTANT)
+
+    def path_of(self, drive: Drive) -> LateralPath:
+        """With its lane change, whether or not that is timed."""
+        context, lane = self._context, drive.manoeuvre.lane
+        if drive.path is not None or drive.outcome.begins == math.inf:
+            return drive.path or self._own_path
+        start = context.begin + drive.outcome.begins
+        end = start + lateral.duration(self._settings, context, drive.manoeuvre.evades)
+        return lateral.along(
+            LateralMove(context.lane, lane, start, end, self._lanes[lane].offset), context, context.begin, context.start
+        )
+
+    def _timed(self, drive: Drive) -> Drive:
+        """Raises RuledOut."""
+        begins = drive.outcome.begins
+        # Neither a pull-out nor a path that is moving across already can hold a start for later.
+        if begins and (drive.outcome.at_a_crawl or not lateral.is_steady(self._context.start)):
+            raise RuledOut("it cannot begin yet")
+        return (
+            self._pulling_out(drive) if drive.outcome.at_a_crawl else self._along(drive.manoeuvre, self.path_of(drive))
+        )
+
+    def _pulling_out(self, drive: Drive) -> Drive:
+        estimate, move = self._lanes[drive.manoeuvre.lane], self._commitment.move
+        curve, path = pull_out(self._settings, self._context, self.traffic, estimate, drive.manoeuvre, move)
+        return drive._replace(path=path, curve=curve)
+
+    def _should_crawl_across(self, drive: Drive) -> bool:
+        """Whether the place across our own lane is out of reach of any but a crawl's path."""
+        context, move = self._context, self._commitment.move
+        away = abs(context.road.centre(context.lane) + self._own.offset - context.start.y)
+        is_stuck = drive.path is not None and drive.path.move is None and away > self._settings.gap.side
+        return bool(move and move.shape) or (is_stuck and context.start.v < CRAWLING)
+
+    def _in_lane(self, manoeuvre: Manoeuvre) -> Drive:
+        drive = self._along(manoeuvre, self._own_path)
+        if drive.outcome.slides and lateral.is_steady(self._context.start):
+            return self._along(manoeuvre, lateral.staying(self._context.start))
+        return drive
+
+    def _along(self, manoeuvre: Manoeuvre, path: LateralPath) -> Drive:
+        move, begin = path.move, self._context.begin
+        if move is not None and move.changes_lane:
+            span, policy = (move.start - begin, move.end - begin), self._policy(move.lane)
+        else:
+            span, policy = (TIMES.item(-1), 0.0), self._policy(self._context.lane)
+        return Drive(manoeuvre, self._rollout.along(manoeuvre, policy, self._sampled(path), *span), path)
+
+    def _sampled(self, path: LateralPath) -> np.ndarray:
+        return np.full(len(TIMES), self._context.start.y) if len(path.curve) == 1 else path.sample(TIMES)[0]
+
+    @cached_property
+    def _own_path(self) -> LateralPath:
+        """To our place across our own lane."""
+        context, move, offset = self._context, self._commitment.move, self._own.offset
+        if move is not None and not (move.changes_lane or move.shape) and abs(move.offset - offset) < 2 * lateral.NEAR:
+            return lateral.along(move, context, context.begin, context.start)
+        if lateral.is_centred(context, context.start, offset) or not context.surroundings.heard:
+            return lateral.staying(context.start)
+        return next(self._ways(context.lane, context.lane), lateral.staying(context.start))
+
+    def _ways(self, origin: int, lane: int) -> Iterator[LateralPath]:
+        """To a lane at once, the comfortable ones first."""
+        context, vehicle = self._context, self._settings.vehicle
+        ways = lateral.settling(origin, lane, self._lanes[lane].offset, context, context.begin, context.start)
+        comfort = (lateral.COMFORT_RESERVE * vehicle.max_acceleration, lateral.COMFORT_RESERVE * vehicle.max_jerk)
+        possible = (path for path in ways if path.within(lateral.SWERVE, math.inf))
+        return islice(sorted(possible, key=lambda path: not path.within(*comfort)), lateral.MOST_WAYS)
+
+    def _line(self, lane: int) -> list[int]:
+        return (self._context.surroundings.lanes == lane).nonzero()[0].tolist()
+
+    def _manoeuvre(self, lane: int, gap: int, is_timed: bool = False, evades: bool = False) -> Manoeuvre:
+        """Its time gaps shrink as the route presses."""
+        context, settings, route = self._context, self._settings.gap, self._route
+        urgency, v = 1.0 if evades else route.urgency(lane), context.start.v
+        follower_gap = settings.lane_change + urgency * (
+            min(settings.merge, settings.lane_change) - settings.lane_change
+        )
+        leader_gap = 0.0 if is_timed or evades else settings.entry * (1 - URGENT_ENTRY * urgency)
+        can_wait = urgency < 1 or (v > FLOWING and route.room > LAST_CHANCES * v and not evades)
+        return Manoeuvre(
+            lane,
+            *gaps.ends_of(self._line(lane), gap),
+            follower_gap * (KEPT_MARGIN if is_timed else 1.0),
+            leader_gap,
+            0.0 if route.ends else CREEPING,
+            # Through noise, we would see a rival come too late.
+            can_wait and context.surroundings.speed_uncertainty > 0,
+            evades,
+        )
+
+    def _notice_left(self, lane: int, lasts: float) -> float:
+        """Seconds from the plan's start until a move may begin."""
+        context, commitment = self._context, self._commitment
+        announced_at = min(commitment.announced_at if commitment.lane(context) == lane else math.inf, context.t)
+        notice = lateral.notice(self._settings, context, lasts)
+        if context.surroundings.intents:
+            notice = max(notice, TIMED_FROM + context.begin - context.t)
+        return max(announced_at + notice - context.begin, 0.0)
+
+    def _is_in_doubt(self, lane: int) -> bool:
+        context, settings = self._context, self._settings.gap
+        near = settings.standstill + settings.lane_change * context.start.v + context.ego.length
+        return any(
+            context.road.lane_at(other.y) == lane and abs(other.x - context.ego.x) < near
+            for other, _, _ in context.surroundings.doubtful
+        )
+
+    def _policy(self, lane: int) -> Policy:
+        if lane not in self._policies:
+            settings, context, estimate = self._settings, self._context, self._lanes[lane]
+            stands = estimate.leader is not None and context.forecast.v.item(estimate.leader, -1) < PARKED
+            is_passed = stands and any(
+                one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
+            )
+            pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
+            self._policies[lane] = Policy(
+                settings, self.traffic, Course(settings, context, estimate), pace, estimate.wish
+            )
+        return self._policies[lane]
