@@ -8,7 +8,7 @@ cdef double WAVE_SPEED, TREND_LASTS
 cdef class Traffic:
     cdef readonly Envelope envelope
     cdef double step, _period, _overrun, _our_y, _our_speed, _half_lane
-    cdef int count, last
+    cdef readonly int count, last
     cdef int64_t _barrier, _platoon
     cdef const double[:, :] _fronts, _speeds, _ys
     cdef const double[:] lengths, widths, _grace, _grace_lasts

@@ -116,6 +116,9 @@ class Way:
     def _steady(self, vehicle: int, step: int, x: float, v: float, gap: float, column: int) -> float:
         """The most acceleration that keeps the envelope and a gap, for as long as the vehicle is in the way."""
         traffic, first, last = self._traffic, self._steps[vehicle, column], self._steps[vehicle, column + 1]
+        if traffic.speed(vehicle, step) < 0 and last == NEVER:  # it comes on for as long as we take to stop
+            room = (traffic.wall(vehicle, step) - x) * v / (v - 2 * traffic.speed(vehicle, step))
+            return -v * v / (2 * max(room, CLEARANCE))
         most, ahead = 1e12, max(first - step, SOONEST)
         while ahead <= LATEST and max(first, step) <= last:
             then = min(step + ahead, last + 1)

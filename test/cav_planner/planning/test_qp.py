@@ -7,7 +7,7 @@ from scipy.optimize import LinearConstraint, minimize
 
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
-from cav_planner.planning.optimisation.qp import FOLLOWING, Programme, cruising_weights
+from cav_planner.planning.optimisation.qp import FOLLOWING, TRACKING, Programme
 
 CRUISE, FOLLOW = Programme.pair(Settings())
 ROWS = CRUISE.rows
@@ -32,7 +32,7 @@ def constraints(limit, wall):
     upper = np.full(len(ROWS.matrix), np.inf)
     upper[ROWS.jerk], upper[ROWS.acceleration] = 3.5, 2.0
     lower = -upper
-    lower[ROWS.speed], upper[ROWS.speed], upper[ROWS.close_gap] = 0.0, limit, wall
+    lower[ROWS.speed], upper[ROWS.speed], upper[ROWS.place] = 0.0, limit, wall
     return lower, upper
 
 
@@ -45,7 +45,7 @@ CASES = {
 
 
 @pytest.mark.parametrize(
-    ("programme", "weights"), [(CRUISE, cruising_weights(Settings())), (FOLLOW, FOLLOWING)], ids=["cruise", "follow"]
+    ("programme", "weights"), [(CRUISE, TRACKING), (FOLLOW, FOLLOWING)], ids=["cruise", "follow"]
 )
 @pytest.mark.parametrize("case", CASES)
 def test_slsqp_agrees_and_the_bounds_hold_between_samples(case, programme, weights):
@@ -81,4 +81,4 @@ def test_pieces_join_in_position_speed_and_acceleration():
 
 
 def test_an_impossible_stop_has_no_solution():
-    assert CRUISE.solve(CRUISE.at_speed(State(0, 25, 0, 0), 20), *constraints(40, 100)) is None
+    assert CRUISE.solve(CRUISE.along(State(0, 25, 0, 0), 0 * ROWS.times, 0 * ROWS.times + 20), *constraints(40, 100)) is None

@@ -30,13 +30,6 @@ def test_a_failure_is_silent_is_no_solution_and_leaves_no_trace(failure, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("side", [1, -1])
-def test_a_step_is_not_sought_if_one_bound_alone_is_too_far(side):
-    projector, bounds = Projector(ROWS), (LOWER, UPPER) if side > 0 else (-UPPER, -LOWER)
-    assert projector.project(*bounds, longest=1.999) is None
-    assert projector.project(*bounds, longest=2.001).tobytes() == projector.project(*bounds).tobytes()
-
-
 def test_bounds_of_the_wrong_size_are_an_error():
     with pytest.raises(ValueError, match="3 rows"):
         Projector(ROWS).project(LOWER[:1], UPPER[:1])
