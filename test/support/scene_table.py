@@ -146,6 +146,12 @@ def barely_far_enough(v):
     return recording
 
 
+def fast_car_once_we_move(settings):
+    """It comes over half a second after our move has begun, which waits for its notice."""
+    later = 1.0 if settings.planner.notice else 0.0
+    return scene(15, SLOW_LEADER, car(-75 - 18 * later, 33, 2, (0.9 + later, 1.5, 1)), lanes=3, speed_limit=30)
+
+
 def listing(change):
     """A tracker that gives `change(t, ego, vehicles)` in place of its list."""
 
@@ -342,7 +348,7 @@ SCENES = {
         scene(15, SLOW_LEADER, car(-60, 30, lane=1), **OVERTAKING), overtakes_after(3)
     ),
     "fast car in the target lane during a change": Row(
-        scene(15, SLOW_LEADER, car(-75, 33, lane=2, moves=(0.9, 1.5, 1)), lanes=3, speed_limit=30), turns_back
+        fast_car_once_we_move, turns_back
     ),
     "two cars entering one gap": Row(
         scene(15, SLOW_LEADER, car(-3, 16, lane=2, moves=(1, 3.5, 1)), lanes=3, speed_limit=30),

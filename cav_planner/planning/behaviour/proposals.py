@@ -119,8 +119,9 @@ class Proposals:
             return
         back = (self._along(Manoeuvre(move.origin), path) for path in self._ways(move.lane, move.origin))
         others = iter(()) if is_dead_end(context, move.origin) else back
-        if onward.outcome.risk > RISKY * self._settings.vehicle.max_acceleration:
-            yield from sorted([onward, *others], key=lambda drive: drive.outcome.risk + (drive is not onward))
+        risky = RISKY * self._settings.vehicle.max_acceleration
+        if onward.outcome.risk > risky:
+            yield from sorted([onward, *others], key=lambda one: max(one.outcome.risk, risky) + (one is not onward))
         else:
             yield onward
             yield from others

@@ -19,6 +19,7 @@ from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
 ACQUAINTANCE = 8.0  # s of watching a leader before its steadiness is believed
+SETTLES_IN = 20.0  # s in which a vehicle that has cut in finds its own gap
 NOTICE = 5.0  # s before a merge from which the plan leads up to it
 HEADROOM = 1.0  # m/s below the limit, without which no follower could close up
 DISTANT_CHANCE = 0.3  # that a partner is still there, and willing, after a lane change or a split
@@ -182,6 +183,7 @@ class Scheduler:
                 or abs(partner.v - context.ego.v) > self._settings.platoon.speed_match
                 or front_speed > context.road.speed_limit(context.ego.x, estimate.lane) - HEADROOM
                 or self._links.was_tried(offer)
+                or (role is Role.MEMBER and estimate.place and context.t < estimate.place.cut_in_at + SETTLES_IN)
                 # A planner behind asks for itself.
                 or (connected if role is Role.HEAD else not connected and estimate.watched < ACQUAINTANCE)
             ):

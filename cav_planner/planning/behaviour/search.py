@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from cav_planner.model.braking import CRAWLING
 from cav_planner.model.errors import InputError
 from cav_planner.model.plan import Target
 from cav_planner.model.settings import Settings
@@ -22,7 +23,7 @@ from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
-RESTLESSNESS = 4.0  # times the switching cost that is added just after a lane change, so that it is not undone at once
+SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change
 GAP_SHARE = 0.3  # of the switching cost, for another gap in the same lane
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save, so that a tie does not chatter
 WORTH_WAITING = 10.0  # s that reaching a gap may take, where the change is a matter of choice
@@ -85,7 +86,7 @@ class Search:
         challenge = self.commitment.challenge
         if challenge is None or is_first or winner.drive.manoeuvre.evades:
             return winner
-        if context.t - challenge.since > self._settings.planner.decide_after - INSTANT:
+        if context.t - challenge.since > self._must_last(challenge.lane) - INSTANT:
             return winner
         return best.get(chosen) or self._hoping(chosen) or winner
 
@@ -114,7 +115,7 @@ class Search:
         drives = self._drives_to(lane)
         if lane != own and not is_urgent:
             patience = WORTH_WAITING * (2 if lane == self.commitment.lane(self._context) else 1)
-            drives = [drive for drive in drives if drive.outcome.begins < patience]
+            drives = [drive for drive in drives if drive.outcome.begins < patience and _gets_going(drive)]
         if not drives:
             raise RuledOut("no gap in that lane")
         priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
@@ -154,9 +155,20 @@ class Search:
         margin = 0.0 if target.in_platoon == self._in_platoon else PLATOON_MARGIN
         if target.lane in (context.lane, commitment.lane(context)) or self._route.urgency(target.lane):
             return margin
-        recently = math.exp((commitment.changed_at - context.t) / self._settings.planner.settle_time)
-        is_return = target.lane - context.lane == self._settings.rules.keep_to.sign
-        return margin + self._costs.switching * (1 + RESTLESSNESS * recently * (not is_return))
+        return margin + self._costs.switching
+
+    def _must_last(self, lane: int) -> float:
+        """Seconds. Soon after a lane change, or after giving one up, the next of choice must prove itself for longer."""
+        planner, context = self._settings.planner, self._context
+        if lane == context.lane or self._route.urgency(lane):
+            return planner.decide_after
+        recently = math.exp((self.commitment.changed_at - context.t) / planner.settle_time)
+        return planner.decide_after + SETTLING * planner.settle_time * recently
+
+
+def _gets_going(drive: Drive) -> bool:
+    """Pulling out of one standing queue into another is not worth the trouble."""
+    return not drive.outcome.at_a_crawl or drive.outcome.v[-1] > CRAWLING
 
 
 def _total(candidate: Candidate) -> float:

@@ -12,7 +12,7 @@ cdef class Policy:
     cdef int cause, _lane_end, _piece
     cdef Traffic _traffic
     cdef const double[:, :] _pieces, _places
-    cdef double _wish, _approach, _floats_to, _drag, _time_gap, _buffer, _dropped_back, _stream, _cut_in_ago
+    cdef double _wish, _approach, _floats_to, _coasts_early, _drag, _time_gap, _buffer, _dropped_back, _stream, _cut_in_ago
     cdef double _longest, _longest_at_rest, _longest_time
     cdef double limit(self, double x)
     cdef double cheapest(self, int step, double x, double v, int leader)

@@ -9,7 +9,7 @@ import math
 
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.course import APPROACH, FLOAT, Course
+from cav_planner.planning.driving.course import APPROACH, EARLY, FLOAT, Course
 from cav_planner.planning.driving.pace import Pace
 from cav_planner.planning.driving.traffic import Traffic
 
@@ -40,6 +40,7 @@ class Policy:
         self.answers_in = math.sqrt(planner.acceleration_weight + 2 * math.sqrt(planner.jerk_weight))
         self.settles_in = math.sqrt(planner.jerk_weight) / self.answers_in
         self.course, self.cause, self.headroom = course, FREE, 0.0
+        self._coasts_early = self.answers_in + EARLY + MEETS_IN
         self._traffic, self._wish, self._approach = traffic, wish, APPROACH
         self._pieces, self._places, self._drag = course.pieces, course.places, course.drag
         self._lane_end, self._piece, self._floats_to = course.lane_end, 0, 1 - FLOAT
@@ -55,7 +56,7 @@ class Policy:
 
     def cheapest(self, step: int, x: float, v: float, leader: int) -> float:
         """The acceleration that keeps the gap between its floor and its ceiling. `headroom` is what the floor allows."""
-        top = self._top(x + v * self.answers_in)
+        top = self._top(x + v * self._coasts_early)
         self.limit(x)
         coasting = self._pieces[self._piece, 2] + self._drag * v * v
         cruising = max((top - v) / self.answers_in, -coasting)

@@ -69,11 +69,11 @@ class Rollout:
                 and trials < TRIALS
                 and self._slot.is_open(first, self._table[X, first], self._table[V, first], moves)
             ):
-                for at_a_crawl in range(1 + (self._table[V, first] < self._crawling)):
-                    if self._tries(first, moves, goal, at_a_crawl):
-                        self._drive(min(first + moves + ANSWERED_FOR, self._steps), self._steps, first, first + moves)
-                        return self._outcome(table, first * step, at_a_crawl)
-                    table[Y] = ys
+                at_a_crawl = self._table[V, first] < self._crawling
+                if self._tries(first, moves, goal, at_a_crawl):
+                    self._drive(min(first + moves + ANSWERED_FOR, self._steps), self._steps, first, first + moves)
+                    return self._outcome(table, first * step, at_a_crawl)
+                table[Y] = ys
                 trials, next_trial = trials + 1, first + 1 + trials
                 self._way.lay(self._ys, first, self._steps, 0)
             self._drive(first, first + 1, self._steps, 0)
@@ -125,12 +125,13 @@ class Rollout:
         for step in range(start, end):
             x, v = table[X, step], table[V, step]
             policy = self._there if step >= first else self._here
-            way.look(step, x, v, policy.standstill)
+            way.look(step, x, v, table[A, step], policy.standstill)
             table[WALL, step], table[BUMPER, step] = way.wall, way.bumper
             self._advance(step, self._wanted(step, x, v, policy, first, last), way.safe, policy)
             self._watch(step, x, v)
             if first <= step < last + ANSWERED_FOR:
-                is_calm = self._evades or (way.safe > -self._comfort and not self._slides)
+                rolls = not self._slides and (v >= self._crawling or step > last or self._crawls_until >= 0)
+                is_calm = self._evades or (way.safe > -self._comfort and rolls)
                 is_admitted = is_admitted and is_calm and self._slot.admits(way, step, x, v, step - first, last - first)
                 if self._is_trial and not is_admitted:
                     return False
@@ -188,7 +189,7 @@ class Rollout:
         """What forces no braking on the vehicle behind. One that is too close is given our buffer, not our time gap."""
         traffic, follower = self._traffic, self._way.follower
         if follower < 0 or step > traffic.last or traffic.is_partner(follower):
-            return -self._comfort
+            return -self._hardest
         theirs = traffic.speed(follower, step)
         spare = x - self._length - traffic.front(follower, step) - traffic.envelope.margin - PRESSED * theirs
         slowest = theirs + max(theirs - v, 0.0) - spare / policy.answers_in

@@ -46,7 +46,9 @@ class Slot:
         inset = min((high - low) / 2, INSET)
         slowest = v_low + _closing(low + inset - ANSWERS_IN * (v - v_low))
         fastest = max(v_high - _closing(ANSWERS_IN * (v - v_high) - high + inset), self._slowest)
-        return min(max(wanted, min((slowest - v) / ANSWERS_IN, MATCHING)), max((fastest - v) / ANSWERS_IN, -MATCHING))
+        if high < 0 and slowest < v:  # speeding up would only put off the gap that is coming by
+            fastest = min(fastest, max(v, self._slowest))
+        return min(max(wanted, (slowest - v) / ANSWERS_IN), max((fastest - v) / ANSWERS_IN, -MATCHING))
 
     def is_open(self, step: int, x: float, v: float, moves: int) -> bool:
         """Whether we are beside the gap, so that a lane change of some steps is worth a trial."""
@@ -72,12 +74,11 @@ class Slot:
         """Whether the envelope holds to all in the new lane, some steps `into` a lane change."""
         traffic = self._traffic
         for other in range(traffic.count if self._lane != self._own_lane else 0):
-            if not (way.stays(other) and way.is_in(other, step)):
+            # Whoever is on the way into that lane has a claim to it already.
+            if not way.stays(other) or (into and (way.leads(other) or not way.is_in(other, step))):
                 continue
-            if way.leads(other):
-                if not into and x > self._behind(other, step, v, self._leader_gap):
-                    return False
-            elif x < self._ahead_of(other, step, v if into <= moves else 1e3, self._follower_gap):
+            is_behind = not into and x <= self._behind(other, step, v, self._leader_gap)
+            if not is_behind and x < self._ahead_of(other, step, v if into <= moves else 1e3, self._follower_gap):
                 return False
         return True
 

@@ -22,6 +22,7 @@ cdef class Traffic:
     cdef bint is_partner(self, int vehicle)
     cdef bint has_cut_in(self, int vehicle)
     cpdef double wall(self, int vehicle, int step)
+    cdef double rest(self, int vehicle, double harder_than)
     cdef double expected(self, int vehicle, double t)
     cdef void _expect(self, int vehicle)
     cdef double _grace_left(self, int vehicle, int step)

@@ -58,6 +58,11 @@ class Traffic:
         run_out = self.envelope.run_out(self.speed(vehicle, step), self._grace_left(vehicle, step))
         return self.rear(vehicle, step) + run_out - self.envelope.margin - self._overrun
 
+    def rest(self, vehicle: int, harder_than: float) -> float:
+        """Where its rear stops if it brakes on as it does, provided that is hard. Else far ahead."""
+        v, braking = self._speeds[vehicle, 0], (self._speeds[vehicle, 0] - self._speeds[vehicle, 1]) / self._period
+        return self._fronts[vehicle, 0] - self.lengths[vehicle] + v * v / (2 * braking) if braking > harder_than else 1e12
+
     def expected(self, vehicle: int, t: float) -> float:
         """Its rear t seconds into the plan, if it comes to drive what those ahead of it drive, as their wave arrives."""
         if not self._paths[vehicle, 0]:

@@ -17,6 +17,6 @@ cdef class Way:
     cdef int first_touch(self, int vehicle)
     cdef bint is_in(self, int vehicle, int step)
     cdef bint leads(self, int vehicle)
-    cdef void look(self, int step, double x, double v, double standstill)
-    cdef void _heed(self, int vehicle, int step, double x, double v, double standstill)
+    cdef void look(self, int step, double x, double v, double a, double standstill)
+    cdef void _heed(self, int vehicle, int step, double x, double v, double a, double standstill)
     cdef double _steady(self, int vehicle, int step, double x, double v, double gap, int column)

@@ -64,7 +64,7 @@ class Way:
     def leads(self, vehicle: int) -> bool:
         return self._steps[vehicle, ORDER] > 0
 
-    def look(self, step: int, x: float, v: float, standstill: float) -> None:
+    def look(self, step: int, x: float, v: float, a: float, standstill: float) -> None:
         traffic, steps = self._traffic, self._steps
         self.leader = self.follower = self.binding = -1
         self.safe = self.wall = self.bumper = 1e12
@@ -81,12 +81,12 @@ class Way:
             if not self.leads(vehicle):
                 self.follower = vehicle if is_there and traffic.front(vehicle, step) < x else self.follower
             elif traffic.wall(vehicle, step + LATEST) < hidden_from or traffic.wall(vehicle, step) < self.wall:
-                self._heed(vehicle, step, x, v, standstill)
+                self._heed(vehicle, step, x, v, a, standstill)
                 if is_there:
                     hidden_from = min(hidden_from, traffic.wall(vehicle, step + LATEST))
                     self.leader = vehicle if self.leader < 0 and not traffic.is_barrier(vehicle) else self.leader
 
-    def _heed(self, vehicle: int, step: int, x: float, v: float, standstill: float) -> None:
+    def _heed(self, vehicle: int, step: int, x: float, v: float, a: float, standstill: float) -> None:
         traffic, steps = self._traffic, self._steps
         clearance = CLEARANCE + traffic.envelope.uncertainty
         if steps[vehicle, TOUCH_FIRST] <= step <= steps[vehicle, TOUCH_LAST]:
@@ -98,18 +98,13 @@ class Way:
         if safe < -0.95 * self._comfort:
             needed = self._steady(vehicle, step, x, v, clearance, TOUCH_FIRST)
             # After a cut-in the standstill gap can wait. Behind one that stops, it would never be won back.
-            safe = max(
-                safe,
-                min(
-                    -0.95 * self._comfort,
-                    needed
-                    * (
-                        1.0
-                        if traffic.has_cut_in(vehicle) and traffic.speed(vehicle, traffic.last) > self._parked
-                        else FOR_THE_GAP
-                    ),
-                ),
-            )
+            if traffic.speed(vehicle, traffic.last) < self._parked:
+                needed = min(FOR_THE_GAP * needed, a)
+            safe = max(safe, min(-0.95 * self._comfort, needed))
+        if step <= SOONEST and steps[vehicle, TOUCH_FIRST] <= step and self.stays(vehicle):
+            # A forecast lets hard braking fade. If it lasts and comfort cannot answer, each cycle would ask for more.
+            lasting = -v * v / (2 * max(traffic.rest(vehicle, self._comfort) - standstill - x, v))
+            safe = min(safe, lasting) if lasting < -self._comfort else safe
         if safe < self.safe:
             self.safe, self.binding = safe, vehicle
 

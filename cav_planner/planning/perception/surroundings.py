@@ -111,7 +111,8 @@ class Perceiver:
         sure += [(barrier, barrier.x - barrier.length, 0.0, 0.0, 0.0) for barrier in _barriers(feed.road, ego.x)]
         sure.sort(key=lambda row: row[0].x)
         vehicles, facts = Vehicles.of([row[0] for row in sure]), np.array([row[1:] for row in sure]).reshape(-1, 4).T
-        held = next((track for track in tracker.tracks if track.is_held), None)
+        memory = self._settings.perception.memory
+        held = next((track for track in tracker.tracks if track.is_held and t - track.heard > memory), None)
         weaker_brakes = ego.v / 2 * (1 / self._settings.vehicle.emergency_deceleration - 1 / self._leader_brake)
         return Surroundings(
             road=self._within_sight(feed.road),

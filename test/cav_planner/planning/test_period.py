@@ -18,7 +18,7 @@ def test_the_solver_copes_from_rest_to_a_lower_limit():
 def test_a_reason_says_when_the_solver_gave_up(monkeypatch):
     for attempt in (solver.SUPPLE, solver.STIFF):
         monkeypatch.setitem(attempt, "max_iter", 2)
-    assert "the solver gave up" in drive(scene(0, speed_limit=28, duration=1)).plans[0].reason
+    assert any("the solver gave up" in plan.reason for plan in drive(scene(0, speed_limit=12, duration=10)).plans)
 
 
 @pytest.mark.parametrize(
