@@ -79,8 +79,8 @@ def checked_scene(scene: Scene) -> Scene:
             raise InputError(f"{place}.road.{feed.road.fault}")
         _check_vehicles(feed.vehicles, f"{place}.vehicles")
     # One float32 would round every sum that it enters, and Unix time to two minutes.
-    ego = scene.ego._replace(**{name: float(getattr(scene.ego, name)) for name in _MEASURED})
-    return dataclasses.replace(scene, t=float(scene.t), ego=ego)
+    measured: dict[str, Any] = {name: float(getattr(scene.ego, name)) for name in _MEASURED}
+    return dataclasses.replace(scene, t=float(scene.t), ego=scene.ego._replace(**measured))
 
 
 def _is_workable(name: str, value: Any) -> bool:

@@ -64,10 +64,11 @@ class Track:
         age = t - self.heard
         if age <= 0:
             return self.vehicle
-        number, x, y, before, a, vy, *rest = self.vehicle
+        number, x, y, before, a, vy = self.vehicle[:6]
         moment = min(age, RATES_LAST)
         v = max(before + a * moment, 0.0) if before >= 0 else before
-        return Vehicle(number, x + (before + v) / 2 * moment + v * (age - moment), y + vy * moment, v, a, vy, *rest)
+        x = x + (before + v) / 2 * moment + v * (age - moment)
+        return Vehicle(number, x, y + vy * moment, v, a, vy, *self.vehicle[6:])
 
     def hear(self, report: Vehicle, sighting: Sighting, since_last_list: float) -> None:
         elapsed, along = sighting.t - self.heard, self._along
