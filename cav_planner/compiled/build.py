@@ -13,7 +13,7 @@ from cav_planner.compiled import DECLARATIONS, DECLARED, FOLDER, MODULES, ROOT, 
 # Indices stay checked, so that a fault is an exception and not a wrong plan.
 DIRECTIVES = "language_level=3,infer_types=True,cpow=True"
 # Fused multiply-adds would round differently from the source. More optimisation only takes longer to build.
-FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0", "-ffp-contract=off"]
+FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
 LOOPS = "cav_planner.model.loops"
 
 _SETUP = """
@@ -46,7 +46,7 @@ def _compile(module: str, library: Path) -> None:
         if module == RUNTIME:
             _run(work, "-m", "cython", f"--generate-shared={name}.c")
         elif source_of(module) in DECLARED:
-            directives = f"{DIRECTIVES},annotation_typing=False"
+            directives = f"{DIRECTIVES},annotation_typing=False,initializedcheck=False,wraparound=False"
             _run(
                 work,
                 "-m",

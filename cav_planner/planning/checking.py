@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import INSTANT, Trajectory
+from cav_planner.model.trajectory import Trajectory
 from cav_planner.planning.behaviour.schedule import Schedule
 from cav_planner.planning.driving.manoeuvre import RuledOut
 from cav_planner.planning.optimisation.curves import Curve
@@ -37,7 +37,7 @@ class Checking:
                     return self._fallback.optimal(self._optimal(drive, path, schedule, leader), drive, path.move)
                 except RuledOut as ruled_out:
                     reason = f"no feasible plan: {ruled_out}"
-            if self._can_wait(drive, path):
+            if drive.may_wait:
                 continue
             if answer := self._fallback.firm(drive, path, reason, role is Role.MEMBER):
                 return answer
@@ -57,9 +57,3 @@ class Checking:
         if objection := self._guard.check(trajectory, self._context, comfort=True):
             raise RuledOut(f"the guard objects that {objection.value}")
         return trajectory
-
-    def _can_wait(self, drive: Drive, path: LateralPath) -> bool:
-        """A move that has not begun is put off, unless it evades."""
-        move, context = path.move, self._context
-        is_new = move is not None and move.start > context.begin - INSTANT and abs(context.start.vy) < INSTANT
-        return move is not None and is_new and (move.changes_lane or bool(move.shape)) and not drive.manoeuvre.evades

@@ -37,6 +37,7 @@ LAST_CHANCES = 15.0  # s before a lane must be left from which no gap is passed 
 FLOWING = 8.0  # m/s below which somebody is always beside a gap
 CREEPING = 3.0  # m/s down to which we slow for a gap, unless our lane ends
 PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stopped vehicle which we mean to pass
+WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice
 RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
 
 
@@ -90,18 +91,24 @@ class Proposals:
         ]
         lasts = lateral.duration(self._settings, context, evades)
         earliest = 0.0 if evades else self._notice_left(lane, lasts)
+        latest = STEP if evades else math.inf if self._route.urgency(lane) else WORTH_WAITING * (1 + len(chosen))
         ys, goal = self._sampled(self._own_path), context.road.centre(lane) + self._lanes[lane].offset
-        return [
-            Drive(one, self._rollout.seeking(one, self._policy(lane), ys, goal, earliest, lasts), None)
+        drives = [
+            Drive(one, self._rollout.seeking(one, self._policy(lane), ys, goal, earliest, latest, lasts), None)
             for one in manoeuvres
             if NOBODY in (one.follower, one.leader) or not platoon[one.follower] == platoon[one.leader] != 0
         ]
+        return [drive for drive in drives if latest == math.inf or _is_worth_beginning(drive)]
 
     def chosen_gap(self, lane: int) -> int:
         chosen, line = self._commitment.gap, self._line(lane)
         if chosen is None or chosen.lane != lane:
             return gaps.within_reach(self._context, line)[0]
         return gaps.find_again(self._context, line, chosen)
+
+    def hoping(self, lane: int) -> Drive:
+        """In our own lane, and lining up with the chosen gap although that has shut."""
+        return self._in_lane(self._manoeuvre(lane, self.chosen_gap(lane)))
 
     def is_chosen(self, manoeuvre: Manoeuvre) -> bool:
         lane = manoeuvre.lane
@@ -134,14 +141,21 @@ class Proposals:
         if lane == context.lane:
             if self._should_crawl_across(drive):
                 with suppress(RuledOut):
-                    yield self._pulling_out(drive)
+                    yield self._pulling_out(drive)._replace(
+                        may_wait=not (self._commitment.move and self._commitment.move.shape)
+                    )
             yield drive
             return
-        if drive.path is not None:
-            yield drive
-        elif self.is_due(drive) and (manoeuvre.evades or not self._is_in_doubt(lane)):
+        if (
+            drive.path is not None
+            and drive.outcome.begins < math.inf
+            and drive.path.move
+            and drive.path.move.changes_lane
+        ):
+            yield drive._replace(may_wait=True)
+        elif drive.path is None and self.is_due(drive) and (manoeuvre.evades or not self._is_in_doubt(lane)):
             with suppress(RuledOut):
-                yield self._timed(drive)
+                yield self._timed(drive)._replace(may_wait=not manoeuvre.evades)
         yield self._in_lane(manoeuvre)
 
     def is_due(self, drive: Drive) -> bool:
@@ -163,8 +177,7 @@ class Proposals:
     def _timed(self, drive: Drive) -> Drive:
         """Raises RuledOut."""
         begins = drive.outcome.begins
-        # Neither a pull-out nor a path that is moving across already can hold a start for later.
-        if begins and (drive.outcome.at_a_crawl or not lateral.is_steady(self._context.start)):
+        if begins and (drive.outcome.at_a_crawl or not lateral.can_wait(self._context.start, begins)):
             raise RuledOut("it cannot begin yet")
         return (
             self._pulling_out(drive) if drive.outcome.at_a_crawl else self._along(drive.manoeuvre, self.path_of(drive))
@@ -269,3 +282,8 @@ class Proposals:
                 settings, self.traffic, Course(settings, context, estimate), pace, estimate.wish
             )
         return self._policies[lane]
+
+
+def _is_worth_beginning(drive: Drive) -> bool:
+    """Pulling out of one standing queue into another is not."""
+    return drive.outcome.begins < math.inf and (not drive.outcome.at_a_crawl or drive.outcome.v[-1] > CRAWLING)

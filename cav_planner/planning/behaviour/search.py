@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cav_planner.model.braking import CRAWLING
 from cav_planner.model.errors import InputError
 from cav_planner.model.plan import Target
 from cav_planner.model.settings import Settings
@@ -26,7 +25,6 @@ from cav_planner.planning.perception.lanes import LaneEstimate
 SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change
 GAP_SHARE = 0.3  # of the switching cost, for another gap in the same lane
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save, so that a tie does not chatter
-WORTH_WAITING = 10.0  # s that reaching a gap may take, where the change is a matter of choice
 
 
 class Candidate(NamedTuple):
@@ -88,7 +86,9 @@ class Search:
             return winner
         if context.t - challenge.since > self._must_last(challenge.lane) - INSTANT:
             return winner
-        return best.get(chosen) or self._hoping(chosen) or winner
+        if chosen in best or chosen == context.lane:
+            return best.get(chosen, winner)
+        return Candidate(self._scheduler.towards(Target(chosen, False)), self._proposals.hoping(chosen), math.inf, 0.0)
 
     def carry_on(self, drive: Drive, origin: int) -> Candidate:
         """With a lane change that has begun."""
@@ -113,9 +113,6 @@ class Search:
         if lane != own and (at_least := sum(term.at_least(option) for term in self._terms)) + margin > to_beat:
             raise RuledOut(f"would cost at least ${at_least:.4f}, too much to be worth a lane change")
         drives = self._drives_to(lane)
-        if lane != own and not is_urgent:
-            patience = WORTH_WAITING * (2 if lane == self.commitment.lane(self._context) else 1)
-            drives = [drive for drive in drives if drive.outcome.begins < patience and _gets_going(drive)]
         if not drives:
             raise RuledOut("no gap in that lane")
         priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
@@ -124,20 +121,13 @@ class Search:
         loyalty = GAP_SHARE * self._costs.switching
         return min(priced, key=lambda one: one.cost - loyalty * self._proposals.is_chosen(one.drive.manoeuvre))
 
-    def _hoping(self, lane: int) -> Candidate | None:
-        """The chosen manoeuvre, although its gap has shut. It may open again before another choice has lasted."""
-        drives = [drive for drive in self._drives.get(lane, ()) if self._proposals.is_chosen(drive.manoeuvre)]
-        return Candidate(self._scheduler.towards(Target(lane, False)), drives[0], math.inf, 0.0) if drives else None
-
     def _drives_to(self, lane: int) -> list[Drive]:
         if lane not in self._drives:
             own, proposals = self._context.lane, self._proposals
             self._drives[lane] = proposals.staying() if lane == own else proposals.entering(lane)
             firm = FIRM * self._settings.vehicle.max_acceleration
             if lane != own and min(drive.outcome.risk for drive in self._drives_to(own)) > firm:
-                self._drives[lane] += [
-                    drive for drive in proposals.entering(lane, evades=True) if not drive.outcome.begins
-                ]
+                self._drives[lane] += proposals.entering(lane, evades=True)
         return self._drives[lane]
 
     def _option(self, schedule: Schedule) -> Option:
@@ -164,11 +154,6 @@ class Search:
             return planner.decide_after
         recently = math.exp((self.commitment.changed_at - context.t) / planner.settle_time)
         return planner.decide_after + SETTLING * planner.settle_time * recently
-
-
-def _gets_going(drive: Drive) -> bool:
-    """Pulling out of one standing queue into another is not worth the trouble."""
-    return not drive.outcome.at_a_crawl or drive.outcome.v[-1] > CRAWLING
 
 
 def _total(candidate: Candidate) -> float:

@@ -1,5 +1,8 @@
+cimport cython
+
 cdef double MARGIN, AT_REST, GROWS_BY, STANDING_EARLY
 
+@cython.final
 cdef class Envelope:
     cdef readonly double time_gap, brake, their_brake, uncertainty, margin
     cdef double _speed_doubt, _staleness, _answers_in

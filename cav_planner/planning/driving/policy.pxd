@@ -6,6 +6,7 @@ cdef double LOOK_AHEAD, LOOK_GROWS, CATCHES_UP_IN, CATCH_UP, RESERVE, MAY_SPEED_
 cdef double SQUEEZE, RELAXATION, CREEP, MEETS_IN, BELOW_LIMIT, EASING_OFF
 cdef int LOOKS, FREE, LEADER, LIMIT
 
+@cython.final
 cdef class Policy:
     cdef readonly object course
     cdef double answers_in, settles_in, headroom, standstill

@@ -57,13 +57,15 @@ class Rollout:
         return self._outcome(table, begins if is_admitted else math.inf, False)
 
     def seeking(
-        self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, goal: float, earliest: float, lasts: float
+        self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, goal: float, earliest: float, latest: float, lasts: float
     ) -> Outcome:
-        """On a path in our own lane until a change to `goal` is admitted."""
+        """On a path in our own lane until a change to `goal` is admitted. If none is by the `latest` time, it is cut short."""
         table, step = self._start(manoeuvre, there, ys), self._traffic.step
         moves, trials, next_trial = round(lasts / step), 0, math.ceil(earliest / step - 1e-6)
         self._way.lay(self._ys, 0, self._steps, 0)
         for first in range(self._steps - moves):
+            if first * step >= latest:
+                return self._outcome(table, math.inf, False)
             if (
                 first >= next_trial
                 and trials < TRIALS

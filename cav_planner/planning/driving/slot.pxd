@@ -1,8 +1,11 @@
+cimport cython
+
 from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
 cdef double RELATIVE_SPEED, MATCHING, CLOSES_IN, ANSWERS_IN, INSET, RIVALS_FROM
 
+@cython.final
 cdef class Slot:
     cdef Traffic _traffic
     cdef double _length, _standstill, _follower_gap, _leader_gap, _slowest, lined_up

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int64_t
 
 from cav_planner.planning.driving.envelope cimport Envelope
@@ -5,15 +6,16 @@ from cav_planner.planning.driving.envelope cimport Envelope
 cdef int SECONDS
 cdef double WAVE_SPEED, TREND_LASTS
 
+@cython.final
 cdef class Traffic:
     cdef readonly Envelope envelope
-    cdef double step, _period, _overrun, _our_y, _our_speed, _half_lane
+    cdef double step, _period, overrun, _our_y, _our_speed, _half_lane
     cdef readonly int count, last
     cdef int64_t _barrier, _platoon
     cdef const double[:, :] _fronts, _speeds, _ys
     cdef const double[:] lengths, widths, _grace, _grace_lasts
     cdef const int64_t[:] _ahead, _ids, _platoons, lanes
-    cdef double[:, :] _paths
+    cdef double[:, :] _paths, _walls
     cpdef double front(self, int vehicle, int step)
     cpdef double rear(self, int vehicle, int step)
     cpdef double speed(self, int vehicle, int step)

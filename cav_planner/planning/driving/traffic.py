@@ -25,10 +25,10 @@ class Traffic:
         self._ids, self._barrier, self.lanes = surroundings.vehicles.id, BARRIER, surroundings.lanes
         self._platoons, self._platoon = surroundings.vehicles.platoon, context.ego.platoon
         self._grace, self._grace_lasts = surroundings.grace, surroundings.grace_lasts
-        self._period, self._overrun = context.begin - context.t, context.overrun
+        self._period, self.overrun = context.begin - context.t, context.overrun
         self._our_y, self._our_speed, self._half_lane = context.start.y, context.ego.v, context.road.lane_width / 2
-        self._paths = np.zeros((self.count, SECONDS + 1))
-        """Metres that each has driven by each second, and in column 0 whether that has been worked out."""
+        self._paths, self._walls = np.zeros((self.count, SECONDS + 1)), np.zeros((self.count, self.last + 2))
+        """Metres driven by each second, and the wall at each step. Column 0 says whether a row is worked out yet."""
 
     def front(self, vehicle: int, step: int) -> float:
         beyond = max(step - self.last, 0) * self.step
@@ -55,13 +55,22 @@ class Traffic:
 
     def wall(self, vehicle: int, step: int) -> float:
         """The farthest place at which full braking may stop us behind a vehicle."""
-        run_out = self.envelope.run_out(self.speed(vehicle, step), self._grace_left(vehicle, step))
-        return self.rear(vehicle, step) + run_out - self.envelope.margin - self._overrun
+        if not self._walls[vehicle, 0]:
+            for then in range(self.last + 1):
+                run_out = self.envelope.run_out(self.speed(vehicle, then), self._grace_left(vehicle, then))
+                self._walls[vehicle, then + 1] = (
+                    self.rear(vehicle, then) + run_out - self.envelope.margin - self.overrun
+                )
+            self._walls[vehicle, 0] = 1.0
+        beyond = max(step - self.last, 0) * self.step
+        return self._walls[vehicle, min(step, self.last) + 1] + beyond * self._speeds[vehicle, self.last + 1]
 
     def rest(self, vehicle: int, harder_than: float) -> float:
         """Where its rear stops if it brakes on as it does, provided that is hard. Else far ahead."""
         v, braking = self._speeds[vehicle, 0], (self._speeds[vehicle, 0] - self._speeds[vehicle, 1]) / self._period
-        return self._fronts[vehicle, 0] - self.lengths[vehicle] + v * v / (2 * braking) if braking > harder_than else 1e12
+        return (
+            self._fronts[vehicle, 0] - self.lengths[vehicle] + v * v / (2 * braking) if braking > harder_than else 1e12
+        )
 
     def expected(self, vehicle: int, t: float) -> float:
         """Its rear t seconds into the plan, if it comes to drive what those ahead of it drive, as their wave arrives."""

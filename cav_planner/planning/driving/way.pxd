@@ -4,8 +4,9 @@ from libc.stdint cimport int64_t
 from cav_planner.planning.driving.traffic cimport Traffic
 
 cdef int NEVER, FIRST, LAST, TOUCH_FIRST, TOUCH_LAST, ORDER, SOONEST, LATEST
-cdef double TOUCHING, CLEARANCE, FOR_THE_GAP, BARRIER_FROM
+cdef double TOUCHING, CLEARANCE, TAIL, FOR_THE_GAP, BARRIER_FROM
 
+@cython.final
 cdef class Way:
     cdef Traffic _traffic
     cdef double _half_width, _length, _side, _parked_side, _parked, _comfort, safe, wall, bumper

@@ -25,6 +25,7 @@ SWING_STEPS = 12  # at which a move is sampled for its swing, which is smooth
 SWERVE = 3.0  # m/s² across the road that a highway's tyres give beside braking
 CENTRED = 1e-3  # m, m/s and m/s² that are rounding
 STEADYING, STEADYING_RATE = 0.6, 2.0  # s and m/s² in which a sideways motion is ended without a swerve
+UNNOTICED = 0.5  # m/s² across the road
 SLOW_CHANGE = 1.5  # times the usual duration; it keeps the heading small in a queue
 PEAKS = (0.0, 0.12, 0.21, 0.3, 0.5, 0.7, 0.79, 0.88, 1.0)  # shares of a move near which its acceleration or jerk peaks
 
@@ -122,18 +123,29 @@ def staying(state: State) -> LateralPath:
     """Wherever the vehicle is across the road, once any sideways motion has died down."""
     if is_steady(state):
         return LateralPath([(0.0, steady(state.y))])
-    duration = STEADYING + abs(state.vy) / STEADYING_RATE
+    return LateralPath(_steadying(state, STEADYING + abs(state.vy) / STEADYING_RATE))
+
+
+def _steadying(state: State, duration: float) -> Curve:
     rest = state.y + state.vy * duration / 2 + state.ay * duration**2 / 12
-    return LateralPath([(0.0, coming_to_rest(state.y, state.vy, state.ay, rest, duration)), (duration, steady(rest))])
+    return [(0.0, coming_to_rest(state.y, state.vy, state.ay, rest, duration)), (duration, steady(rest))]
+
+
+def can_wait(state: State, wait: float) -> bool:
+    """Whether any sideways motion dies down unnoticed within some seconds."""
+    return abs(state.vy) + abs(state.ay) * wait < UNNOTICED * wait + 2 * CENTRED
 
 
 def along(move: LateralMove, context: PlanningContext, t: float, state: State) -> LateralPath:
     """The path of a move from a state at t. Asked again from a later state on it, it gives the same path."""
-    centre = context.road.centre(move.lane) + move.offset
-    wait = move.start - t if move.start > t + INSTANT and is_steady(state) else 0.0
-    crossing = coming_to_rest(state.y, state.vy, state.ay, centre, move.end - t - wait)
-    waiting = [(0.0, steady(state.y))] if wait else []
-    return LateralPath([*waiting, (wait, crossing), (move.end - t, steady(centre))], LateralMove(*move[:-1]))
+    centre, wait = context.road.centre(move.lane) + move.offset, move.start - t
+    waiting: Curve = []
+    if wait > INSTANT and can_wait(state, wait):
+        *waiting, (_, (y, *_)) = _steadying(state, wait)
+        crossing = (wait, coming_to_rest(y, 0.0, 0.0, centre, move.end - move.start))
+    else:
+        crossing = (0.0, coming_to_rest(state.y, state.vy, state.ay, centre, move.end - t))
+    return LateralPath([*waiting, crossing, (move.end - t, steady(centre))], LateralMove(*move[:-1]))
 
 
 def settling(

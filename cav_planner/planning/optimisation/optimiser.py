@@ -32,6 +32,8 @@ class Drive(NamedTuple):
     """None while its lane change is not timed."""
     curve: Curve | None = None
     """Along the road, for a move at a crawl, which needs no QP."""
+    may_wait: bool = False
+    """Whether its move has yet to begin, and is better put off than driven outside the comfort bounds."""
 
 
 class Following(NamedTuple):
@@ -52,7 +54,7 @@ class Optimiser:
     def best(self, context: PlanningContext, outcome: Outcome, path: LateralPath, following: Following | None) -> Curve:
         """Raises RuledOut."""
         start, reason = context.start, "no motion within the comfort bounds keeps a safe distance"
-        if outcome.braking > max(self._settings.vehicle.max_acceleration, -start.a):
+        if outcome.braking > self._settings.vehicle.max_acceleration:
             raise RuledOut(reason)
         programme = self.following if following else self.tracking
         spacing, speed = self._platoon_reference(context, following) if following else self._rollout_reference(outcome)

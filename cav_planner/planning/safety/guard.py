@@ -125,7 +125,9 @@ class Guard:
             met = _first_abreast(across[vehicle], y, reach)
             if met == len(y):
                 continue
-            if fronts[vehicle, met] - x[met] <= -ego.length / 2:
+            # One that is wholly behind us must keep its own distance, unless we move into its way.
+            is_behind = not moves_across and fronts[vehicle, 0] < x[0] - ego.length
+            if is_behind or fronts[vehicle, met] - x[met] <= -ego.length / 2:
                 cuts_off = cuts_off or (
                     moves_across and _cuts_off(context, fronts[vehicle], across[vehicle], x, y, reach)
                 )

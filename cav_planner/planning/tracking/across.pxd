@@ -1,8 +1,11 @@
+cimport cython
+
 from cav_planner.planning.tracking.kalman cimport Kalman
 
 cdef int Y, VY, ASKEW
 cdef double SWAY_DENSITY, STEERING_DENSITY, SLIP_DENSITY, ASKEW_LASTS, WANDER_SHARE, WANDER_RATE, SPEED_RANGE, CHANGING, LINE_SETTLES
 
+@cython.final
 cdef class Across:
     cdef readonly double y, vy, doubt
     cdef Kalman _filter

@@ -1,9 +1,12 @@
+cimport cython
+
 from cav_planner.planning.tracking.kalman cimport Kalman
 
 cdef int X, V, A, FALSE_SPEED
 cdef double JERK_DENSITY, SLIP_DENSITY, FALSE_SPEED_RATE, SETTLES, HARDEST, PEDAL_HELD, STANDS_WITHIN, ONCOMING
 cdef double SAME_LENGTH, SIZE_SETTLES, PART_FOR
 
+@cython.final
 cdef class Along:
     cdef readonly double length
     cdef readonly bint moves

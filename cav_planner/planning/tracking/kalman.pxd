@@ -2,6 +2,7 @@ cimport cython
 
 cdef double SURPRISE, EXACT
 
+@cython.final
 cdef class Kalman:
     cdef int order, size
     cdef double state[4]

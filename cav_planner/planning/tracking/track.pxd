@@ -1,8 +1,11 @@
+cimport cython
+
 from cav_planner.planning.tracking.across cimport Across
 from cav_planner.planning.tracking.along cimport Along
 
 cdef double RATES_LAST, OFF_LANE, PARKED_OFF_LANE, NO_ESTIMATE, STEERS_FROM
 
+@cython.final
 cdef class Track:
     cdef readonly double existence, heard, first_seen, moved, came_in
     cdef readonly bint is_sure, is_held
