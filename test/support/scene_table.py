@@ -48,8 +48,7 @@ def stands_behind(run):
 
 def stands_at_the_standstill_gap(run):
     stands_behind(run)
-    # Emergency braking begins at once, so a car that lags cannot be told of it in advance.
-    assert run.gap[-1] > (3.5 if run.settings.car.lag and "emergency" in run.mode else 4)
+    assert run.gap[-1] > 4.5
 
 
 def stands_comfortably(run):

@@ -12,7 +12,7 @@ FIRST, LAST, TOUCH_FIRST, TOUCH_LAST, ORDER = 0, 1, 2, 3, 4
 """Columns: the steps in which a vehicle is within `gap.side` of the path and would touch it, and if it then leads."""
 TOUCHING = 0.15  # m across the road, a little more than the guard's clearance
 CLEARANCE = 1.0  # m to a bumper that are kept at any cost, likewise
-TAIL = 0.5  # s of our speed, up to that clearance, which a stop uses up in letting go of the brakes
+TAIL = 0.5  # s of our speed, which a stop uses up in letting go of the brakes; at most as many s² of its braking
 SOONEST, LATEST = 2, 35  # steps ahead between which the envelope is looked at
 FOR_THE_GAP = 1.5  # times the braking that safety needs, which may be spent on keeping the standstill gap too
 BARRIER_FROM = 0.85  # share of the comfort bound from which a closed lane counts; until then it is a place to meet
@@ -93,7 +93,7 @@ class Way:
         if steps[vehicle, TOUCH_FIRST] <= step <= steps[vehicle, TOUCH_LAST]:
             self.wall = min(self.wall, traffic.wall(vehicle, step))
             self.bumper = min(self.bumper, traffic.rear(vehicle, step) - clearance)
-        standstill += traffic.overrun + min(TAIL * v, CLEARANCE)
+        standstill += traffic.overrun + min(TAIL * v, max(CLEARANCE, -TAIL * a))
         safe = self._steady(vehicle, step, x, v, standstill, FIRST)
         if traffic.is_barrier(vehicle) and safe > -BARRIER_FROM * self._comfort:
             return
