@@ -279,7 +279,7 @@ class Proposals:
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
             self._policies[lane] = Policy(
-                settings, self.traffic, Course(settings, context, estimate), pace, estimate.wish
+                settings, self.traffic, Course(settings, context, estimate), pace, estimate
             )
         return self._policies[lane]
 

@@ -1,6 +1,8 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from cav_planner.planning.driving.traffic cimport Traffic
+from cav_planner.planning.driving.way cimport Way
 
 cdef double LOOK_AHEAD, LOOK_GROWS, CATCHES_UP_IN, CATCH_UP, RESERVE, MAY_SPEED_UP, MAY_SLOW, YIELD, YIELD_MORE
 cdef double SQUEEZE, RELAXATION, CREEP, MEETS_IN, BELOW_LIMIT, EASING_OFF
@@ -15,6 +17,8 @@ cdef class Policy:
     cdef const double[:, :] _pieces, _places
     cdef double _wish, _approach, _floats_to, _coasts_early, _drag, _time_gap, _buffer, _dropped_back, _stream, _cut_in_ago
     cdef double _longest, _longest_at_rest, _longest_time
+    cdef const int64_t[:] _members
+    cdef int leader(self, Way way)
     cdef double limit(self, double x)
     cdef double cheapest(self, int step, double x, double v, int leader)
     cdef double allowed(self, double t, double x, double v, bint is_leaving)

@@ -7,11 +7,15 @@ the free motion would take the gap under its floor, or miss the speed of a place
 
 import math
 
+import numpy as np
+
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
 from cav_planner.planning.driving.course import APPROACH, EARLY, FLOAT, Course
 from cav_planner.planning.driving.pace import Pace
 from cav_planner.planning.driving.traffic import Traffic
+from cav_planner.planning.driving.way import Way
+from cav_planner.planning.perception.lanes import LaneEstimate
 
 LOOK_AHEAD, LOOKS, LOOK_GROWS = 40.0, 12, 1.3985  # s, about one wave; the times up to it that count, from 1 s on
 CATCHES_UP_IN = 6.0  # s allowed for getting back under the ceiling; less would propel towards a leader that is slowing
@@ -33,15 +37,15 @@ FREE, LEADER, LIMIT = -1, -2, -3
 class Policy:
     """For one lane. Its methods leave in `cause` what bound their answer."""
 
-    def __init__(self, settings: Settings, traffic: Traffic, course: Course, pace: Pace, wish: float) -> None:
-        """`wish` is the speed for an empty road."""
+    def __init__(self, settings: Settings, traffic: Traffic, course: Course, pace: Pace, lane: LaneEstimate) -> None:
         planner, gaps = settings.planner, settings.gap
         # The optimum of these weights answers a speed error with two time constants.
         self.answers_in = math.sqrt(planner.acceleration_weight + 2 * math.sqrt(planner.jerk_weight))
         self.settles_in = math.sqrt(planner.jerk_weight) / self.answers_in
         self.course, self.cause, self.headroom = course, FREE, 0.0
         self._coasts_early = self.answers_in + EARLY + MEETS_IN
-        self._traffic, self._wish, self._approach = traffic, wish, APPROACH
+        self._traffic, self._wish, self._approach = traffic, lane.wish, APPROACH
+        self._members = np.array(lane.members, dtype=np.int64)
         self._pieces, self._places, self._drag = course.pieces, course.places, course.drag
         self._lane_end, self._piece, self._floats_to = course.lane_end, 0, 1 - FLOAT
         self._time_gap, self._buffer, self.standstill, self._dropped_back, self._stream, self._cut_in_ago = pace
@@ -53,6 +57,13 @@ class Policy:
         while x >= self._pieces[self._piece, 0]:
             self._piece += 1
         return self._pieces[self._piece, 1]
+
+    def leader(self, way: Way) -> int:
+        """The vehicle that sets the pace, or -1."""
+        for member in range(self._members.shape[0]):
+            if way.leads(self._members[member]):
+                return -1 if self._traffic.is_barrier(self._members[member]) else self._members[member]
+        return -1
 
     def cheapest(self, step: int, x: float, v: float, leader: int) -> float:
         """The acceleration that keeps the gap between its floor and its ceiling. `headroom` is what the floor allows."""

@@ -42,6 +42,7 @@ class Rollout:
             vehicle.emergency_deceleration,
         )
         self._slope, self._length, self._crawling = math.tan(vehicle.max_heading), context.ego.length, CRAWLING
+        self._braking_now = min(context.now.a, context.start.a)
         self._steps, self._firm = STEPS, FIRM
 
     def along(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, begins: float, ends: float) -> Outcome:
@@ -127,7 +128,7 @@ class Rollout:
         for step in range(start, end):
             x, v = table[X, step], table[V, step]
             policy = self._there if step >= first else self._here
-            way.look(step, x, v, table[A, step], policy.standstill)
+            way.look(step, x, v, table[A, step] if step else self._braking_now, policy.standstill)
             table[WALL, step], table[BUMPER, step] = way.wall, way.bumper
             self._advance(step, self._wanted(step, x, v, policy, first, last), way.safe, policy)
             self._watch(step, x, v)
@@ -142,7 +143,8 @@ class Rollout:
     def _wanted(self, step: int, x: float, v: float, policy: Policy, first: int, last: int) -> float:
         """The comfortable acceleration. Lining up, and sparing whoever is behind, may use up all but the envelope."""
         way, slot, t = self._way, self._slot, step * self._traffic.step
-        cheapest = policy.cheapest(step, x, v, way.leader)
+        leader = policy.leader(way)
+        cheapest = policy.cheapest(step, x, v, leader)
         cause, wanted = policy.cause, cheapest
         if step < first or step < last:
             wanted = slot.lining_up(step, x, v, cheapest, self._there.limit(x))
@@ -169,7 +171,7 @@ class Rollout:
             elif eased < min(wanted, most):
                 self._bound = Bound(Cause.DOUBT)
             elif most <= wanted + 0.01:
-                self._bound = allowing.bound(allowing.cause, self._naming(way.leader))
+                self._bound = allowing.bound(allowing.cause, self._naming(leader))
             elif wanted != cheapest:
                 self._bound = (
                     Bound(Cause.GAP)
@@ -177,7 +179,7 @@ class Rollout:
                     else Bound(Cause.FOLLOWER, self._naming(way.follower).vehicle)
                 )
             else:
-                self._bound = policy.bound(cause, self._naming(way.leader))
+                self._bound = policy.bound(cause, self._naming(leader))
         return min(max(min(wanted, most, eased), -0.95 * self._comfort), INSIDE * self._comfort)
 
     def _naming(self, vehicle: int) -> Bound:

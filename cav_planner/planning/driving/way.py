@@ -24,8 +24,8 @@ class Way:
         self._side, self._parked_side, self._parked = settings.gap.side, settings.gap.side * PARKED_SIDE, PARKED
         self._comfort = settings.vehicle.max_acceleration
         self._steps = np.zeros((traffic.count, 5), dtype=np.int64)
-        self.leader = self.follower = self.binding = -1
-        """Of the last `look`: the nearest that stay ahead and behind, and the one that calls for the most braking."""
+        self.follower = self.binding = -1
+        """Of the last `look`: the nearest that stays behind, and the one that calls for the most braking."""
         self.safe = self.wall = self.bumper = 0.0
         """Of the same: the acceleration that is allowed, and how far our stopping place and our front may be."""
 
@@ -67,7 +67,7 @@ class Way:
 
     def look(self, step: int, x: float, v: float, a: float, standstill: float) -> None:
         traffic, steps = self._traffic, self._steps
-        self.leader = self.follower = self.binding = -1
+        self.follower = self.binding = -1
         self.safe = self.wall = self.bumper = 1e12
         hidden_from = 1e12
         for vehicle in range(traffic.count):
@@ -85,7 +85,6 @@ class Way:
                 self._heed(vehicle, step, x, v, a, standstill)
                 if is_there:
                     hidden_from = min(hidden_from, traffic.wall(vehicle, step + LATEST))
-                    self.leader = vehicle if self.leader < 0 and not traffic.is_barrier(vehicle) else self.leader
 
     def _heed(self, vehicle: int, step: int, x: float, v: float, a: float, standstill: float) -> None:
         traffic, steps = self._traffic, self._steps

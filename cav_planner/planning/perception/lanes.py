@@ -35,6 +35,8 @@ class LaneEstimate:
     follower: int | None
     ahead: list[int]
     """Indices into the surroundings, the leader first."""
+    members: list[int]
+    """All that set its pace, behind us too."""
     gap: float
     """To the leader at the plan's start; infinite without one."""
     free_speed: float
@@ -114,7 +116,7 @@ class LaneEstimator:
         members, offset, narrows = passage(self._settings, context, lane)
         follower, ahead, ends_in = self._line(context, members)
         if ahead and _is_leaving(context, ahead[0], lane):
-            ahead = ahead[1:]
+            members.remove(ahead.pop(0))
         limit = min(context.road.speed_limit(context.start.x, lane) or FASTEST, FASTEST)
         by_rules = passing_rules(self._settings, context, lane, limit)
         wish = min(limit, self._wish)
@@ -135,6 +137,7 @@ class LaneEstimator:
             lane,
             follower,
             ahead,
+            members,
             gap,
             free_speed,
             speed,
