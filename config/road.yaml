@@ -9,6 +9,7 @@ gap:
   entry: 0.3  # s
   side: 0.5  # m, for a car that trails its path
   recovery: 4  # s
+  buffer_loss: 0.5  # real traffic fills a gap, and the sensors see too little of it to win the place back
 fuel:
   model: petrol
 vehicle:

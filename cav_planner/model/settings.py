@@ -72,6 +72,7 @@ class GapSettings:
     longest_at_rest: float = setting(69.0, "m", "The longest gap at rest", 10, 1000)
     longest_time: float = setting(11.7, "s", "What each m/s adds to that, up to gap.longest", 1, 100)
     merge: float = setting(0.4, "s", "Time gap left to the follower at a lane's end or an exit, at the last", 0.3, 10)
+    buffer_loss: float = setting(0.025, "", "Share of a spare gap that is lost for good when somebody takes it", 0.001, 1)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from cav_planner.planning.perception.lanes import LaneEstimate
 
 SPARE_GAP = 0.25  # s beyond t_p, so that the policy's ordinary errors stay outside it
 WAVE_LENGTH = 2.0  # s of gap that take 63% of what a buffer can save
-LOST_FOR_GOOD = 0.025  # share of a buffer's length that a loss costs, as trips show: keeping our place wins most back
 AVOIDABLE = 0.3  # share of a leader's speeding up that an endless buffer spares its follower
 SLIGHTEST = 0.1  # m/s² of easing off that are worth interrupting the motion for
 SLOWEST = 3.0  # m/s for which a buffer is sized in a queue
@@ -35,7 +34,7 @@ def pace_in(settings: Settings, context: PlanningContext, lane: LaneEstimate, st
     if settings.value_of_time:
         speed, energy = max(lane.usual_speed, SLOWEST), energy_model(settings.fuel)
         saves = AVOIDABLE * (1 - energy.recovered) * energy.price * energy.mass * speed * lane.roughness
-        costs = LOST_FOR_GOOD * WAVE_LENGTH * settings.value_of_time / 3600 * lane.losses
+        costs = settings.gap.buffer_loss * WAVE_LENGTH * settings.value_of_time / 3600 * lane.losses
         buffer = WAVE_LENGTH * speed * math.log(max(saves / costs, 1.0))
     if (place := lane.place) is None:
         return Pace(time_gap, buffer, standstill)
