@@ -10,8 +10,10 @@ from command_line import cav_planner, succeeds, summary_in
 from recordings import messages_of, write_bag
 from rosbags.typesys import Stores
 
+from cav_planner.model.plan import Bound
 from cav_planner.ros.typestore import typestore
 from cav_tools.bags import definitions
+from cav_tools.bags.cycles import recorded_cycles
 from cav_tools.bags.drives import read_drives
 from cav_tools.bags.storage import Bag
 
@@ -35,6 +37,12 @@ def test_a_bag_opens_whole_whatever_it_says_of_its_definitions(tmp_path, changes
     summary = summary_in(tmp_path / "out")
     assert (summary["sensors"]["objects"]["messages"], summary["sensors"]["objects"]["tracks"] > 0) == (39, True)
     assert not any("cannot be unpacked" in note for note in summary["notes"])
+
+
+def test_its_plans_name_no_bound_and_announce_nothing():
+    (drive,), _ = read_drives(BAG)
+    plans = [cycle.plan for cycle in recorded_cycles(drive, 0.4)]
+    assert {(plan.bound, plan.announced_for) for plan in plans} == {(Bound(), None)}
 
 
 def test_empty_lists_do_not_decide_which_release_recorded_a_bag():

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import yaml
 
-from cav_planner.model.plan import Gap, Mode, Plan, Target, Verdict
+from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Target, Verdict
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed
@@ -160,6 +160,8 @@ def plan(
         requests=tuple(requests),
         responses=tuple(responses),
         gap=next(map(_gap, status.gap), None),
+        bound=_bound(status),
+        announced_for=next(map(_announced_for, status.announced_for), None),
     )
 
 
@@ -178,6 +180,18 @@ def _gap(message: Any) -> Gap:
     if not -FARTHEST < message.start <= message.end < FARTHEST:
         raise BadMessageError(f"the gap runs from {message.start} to {message.end}")
     return Gap(message.lane, message.start, message.end)
+
+
+def _bound(status: Any) -> Bound:
+    if not status.bound:  # as in the bags of earlier releases
+        return Bound()
+    return Bound(_choice(Cause, "bound", status.bound), next(map(int, status.bound_vehicle), None))
+
+
+def _announced_for(value: float) -> float:
+    if not 0 <= value < FARTHEST:
+        raise BadMessageError(f"announced_for is {value}")
+    return float(value)
 
 
 def _verdict(message: Any) -> Verdict:

@@ -168,6 +168,9 @@ def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int =
         requests=len(plan.requests),
         responses=len(plan.responses),
         gap=[_gap(plan.gap)] if plan.gap else [],
+        bound=plan.bound.cause.value,
+        bound_vehicle=[] if plan.bound.vehicle is None else [int(plan.bound.vehicle)],
+        announced_for=[] if plan.announced_for is None else [float(plan.announced_for)],
     )
 
 

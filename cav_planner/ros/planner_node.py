@@ -153,6 +153,9 @@ class PlannerNode(Node):
         plan, ego = answer.plan, answer.scene.ego
         values = {"plans": answer.cycle + 1, "cycle_ms": f"{answer.cycle_time * 1e3:.2f}", "role": plan.role.value}
         values |= {"x_m": f"{ego.x:.0f}", "speed_mps": f"{ego.v:.1f}", "lane": plan.target.lane}
+        values["bound"] = plan.bound.cause.value
+        if plan.bound.vehicle is not None:
+            values["bound_vehicle"] = plan.bound.vehicle
         return Condition(LEVELS[plan.mode], ": ".join(filter(None, (plan.mode.value, plan.reason))), values | counts)
 
 

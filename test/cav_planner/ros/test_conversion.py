@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import deserialize_message, serialize_message
 
 from cav_planner import msg
-from cav_planner.model.plan import Gap, Mode, Plan, Target, Verdict
+from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Target, Verdict
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
@@ -53,6 +54,8 @@ PLAN = Plan(
     0,
     VERDICTS,
     gap=Gap(1, -20, 45.5),
+    bound=Bound(Cause.PASSING_SPEED, np.int64(0)),
+    announced_for=0,
 )
 
 
@@ -77,6 +80,24 @@ def test_nothing_changes_on_the_way(sent):
     assert decode.request(sent(encode.request(REQUEST))) == REQUEST
     assert decode.response(sent(encode.response(RESPONSE))) == RESPONSE
     assert decode.plan(sent(trajectory()), sent(encode.status(SCENE, PLAN, 0, 0.001))) == PLAN
+
+
+@pytest.mark.parametrize("cause", Cause)
+def test_each_cause_has_its_constant(cause):
+    plan = replace(PLAN, bound=Bound(cause), announced_for=None)
+    status = through_rclpy(encode.status(SCENE, plan, 0, 0.001))
+    assert status.bound == getattr(msg.PlannerStatus, f"BOUND_{cause.name}")
+    assert decode.plan(trajectory(), status) == plan
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("bound", "weather"), ("announced_for", [math.nan]), ("announced_for", [-1.0])]
+)
+def test_a_bad_bound_or_announcement_is_named(name, value):
+    status = encode.status(SCENE, PLAN, 0, 0.001)
+    setattr(status, name, value)
+    with pytest.raises(decode.BadMessageError, match=f"{name} is"):
+        decode.plan(trajectory(), status)
 
 
 def test_times_survive_as_stamps():

@@ -150,6 +150,18 @@ def test_a_bad_neighbour_is_dropped_with_one_warning_and_the_feed_is_used(peer, 
     assert {one.key: one.value for one in peer.diagnosis(warning).values}["dropped_objects"] == "2"
 
 
+def test_the_status_and_the_diagnostics_name_the_bound(peer):
+    start(peer, controller="OC")
+    message = feed(10.0)
+    message.neighbours = [encode.vehicle(Vehicle(7, ego_state(10.0).vehicle.x + 80, 0.0, 15.0))]
+    peer.send(TRAFFIC_FEED, message)
+    peer.send(EGO_STATE, ego_state(10.0))
+    status = peer.answer_to(10.0, PLANNER_STATUS)
+    assert (status.bound, list(status.bound_vehicle)) == (status.BOUND_VEHICLE, [7])
+    values = {one.key: one.value for one in peer.diagnosis(status.mode).values}
+    assert (values["bound"], values["bound_vehicle"]) == ("vehicle", "7")
+
+
 def test_a_publisher_with_incompatible_qos_is_named(peer):
     peer.start(PlannerNode)
     peer.node.create_publisher(msg.TrafficFeed, "traffic_feed", qos_profile_sensor_data)
