@@ -168,7 +168,9 @@ class Simulation:
         signposted = self._traffic.signposted(subject.state.x)
         for vehicle, driven in self._driven.items():
             first = [driven.state] if self._steps == 1 else []
+            lane = self.road.lane_at(driven.state.y)
             paths[vehicle] = (first + driven.drive(stops))[: len(times)]
+            self.totals[vehicle].announcements.hear(start, driven.plan, lane)
         planned = [driven.vehicle() for driven in self._driven.values()]
         self._traffic.indicate((subject.plan.gap or subject.plan.target).lane if subject.plan else None)
         self._traffic.step(self.t, planned, links)

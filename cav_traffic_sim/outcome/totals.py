@@ -9,6 +9,7 @@ from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.plan import Mode
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import FuelSettings
+from cav_traffic_sim.outcome.announcements import Announcements
 from cav_traffic_sim.outcome.discount import Discount
 
 TRACE_RATE = 10
@@ -93,6 +94,7 @@ class Totals(Usage):
     hit_from_behind: int = 0
     energy: float = 0.0
     """Litres or kilowatt-hours, by the physical model."""
+    announcements: Announcements = field(default_factory=Announcements)
     _gap_sum: float = 0.0
     _gap_rows: int = 0
     _squared_acceleration: float = 0.0
@@ -136,6 +138,7 @@ class Totals(Usage):
                 self._squared_acceleration += row.a * row.a / TRACE_RATE
                 self._squared_jerk += (row.a - last.a) ** 2 * TRACE_RATE
             self.lane_changes += row.lane != last.lane
+            self.announcements.see(row.t, row.lane)
             last = row
         self._last = last
         time, saved = last.t - first.t, fuel * (1 - discount.fuel_share)

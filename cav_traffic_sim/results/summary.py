@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 from cav_planner.loading.config import flatten
 from cav_planner.model.plan import Mode
 from cav_planner.model.settings import FuelModel
+from cav_traffic_sim.outcome.announcements import Announcements
 from cav_traffic_sim.outcome.totals import Collision, Totals, Usage
 from cav_traffic_sim.results.cycles import Percentiles
 from cav_traffic_sim.settings import TripSettings
@@ -22,6 +23,17 @@ class Costs(TypedDict):
     fuel_usd_per_10km: float | None
     time_s_per_10km: float | None
     cost_usd_per_10km: float | None
+
+
+class AnnouncedChanges(TypedDict):
+    """The times count from the announcement, and are None where there was no such change."""
+
+    announced: int
+    made: int
+    dropped: int
+    mean_until_made_s: float | None
+    min_until_made_s: float | None
+    mean_until_dropped_s: float | None
 
 
 class Driving(Costs):
@@ -42,6 +54,7 @@ class Driving(Costs):
     petrol_l_per_100km: float | None
     electric_kwh_per_100km: float | None
     mean_gap_m: float | None
+    announced_changes: AnnouncedChanges
 
 
 class CensusSummary(TypedDict):
@@ -123,6 +136,7 @@ def closing_lines(summary: Summary) -> str:
         *_energy_line(summary),
         f"  driving   lane changes {summary['lane_changes']}, in a platoon {summary['platoon_share']:.0%},"
         f" IDM {summary['fallback_share']:.1%}, emergency {summary['emergency_share']:.1%}{left}",
+        *_announced_line(summary),
         f"  safety    collisions {summary['collisions']}{caused}{first}, {gap}",
         f"  cycle     median {cycle['p50']:.2f} ms, 99th percentile {cycle['p99']:.2f} ms, max {cycle['max']:.1f} ms"
         + (f", late {summary['late_plans']}" if summary["late_plans"] else ""),
@@ -140,6 +154,21 @@ def _energy_line(summary: Summary) -> list[str]:
     used = (summary.get("petrol_l_per_100km"), "L of petrol"), (summary.get("electric_kwh_per_100km"), "kWh")
     gap = "" if (mean := summary.get("mean_gap_m")) is None else f", at a mean gap of {mean:.1f} m"
     return [f"  energy    {amount:.2f} {unit} per 100 km{gap}" for amount, unit in used if amount is not None]
+
+
+def _announced_line(summary: Summary) -> list[str]:
+    """A summary that an earlier version stored has no such counts."""
+    changes = summary.get("announced_changes")
+    if not changes or not changes["announced"]:
+        return []
+    made, dropped = (
+        "" if mean is None else f" after a mean {mean:.1f} s"
+        for mean in (changes["mean_until_made_s"], changes["mean_until_dropped_s"])
+    )
+    return [
+        f"  announced lane changes {changes['announced']},"
+        f" made {changes['made']}{made}, dropped {changes['dropped']}{dropped}"
+    ]
 
 
 def _dollars(amount: float | None) -> str:
@@ -186,7 +215,20 @@ def _driving(totals: Totals, settings: TripSettings) -> Driving:
         "petrol_l_per_100km": None if is_electric else energy,
         "electric_kwh_per_100km": energy if is_electric else None,
         "mean_gap_m": _figure(totals.mean_gap),
+        "announced_changes": _announced_changes(totals.announcements),
     }
+
+
+def _announced_changes(announcements: Announcements) -> AnnouncedChanges:
+    made, dropped = announcements.made, announcements.dropped
+    return AnnouncedChanges(
+        announced=announcements.count,
+        made=made.count,
+        dropped=dropped.count,
+        mean_until_made_s=_figure(made.mean),
+        min_until_made_s=_figure(made.shortest),
+        mean_until_dropped_s=_figure(dropped.mean),
+    )
 
 
 def _census(simulation: Simulation, value_of_time: float) -> CensusSummary | None:
