@@ -1,13 +1,11 @@
 """The least fuel behind a recorded leader, for a driver who knows the whole trace."""
 
-from itertools import pairwise
-
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
+from cav_planner.model.energy import paper_formula
 from cav_planner.model.settings import Settings
 from cav_traffic_sim.recordings.recording import Recording
 
@@ -56,7 +54,7 @@ def least_fuel_per_10km(settings: Settings, recording: Recording, distance: floa
 
 
 def _fuel_per_10km(settings: Settings, v: Floats) -> float:
-    fuel, metres = settings.fuel, (v[1:] + v[:-1]) / 2
-    resistance = sum(fuel_per_metre(fuel, speed) * speed for speed in metres)
-    speeding_up = sum(fuel_to_speed_up(fuel, before, after) for before, after in pairwise(v))
+    formula, metres = paper_formula(settings.fuel), (v[1:] + v[:-1]) / 2
+    resistance = formula.per_metre(metres) @ metres
+    speeding_up = formula.to_speed_up(v[:-1], v[1:]).sum()
     return float((resistance + speeding_up) / metres.sum() * 10_000)

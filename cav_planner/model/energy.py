@@ -105,6 +105,14 @@ class PaperFormula(EnergyModel):
     def per_metre(self, v: Quantity, grade: Quantity | float = 0.0, drag: Quantity | float = 1.0) -> Quantity:
         return self.price * (drag * self.air * v * v + self._rolling)
 
+    def per_metre_at(self, v: Quantity, a: Quantity) -> Quantity:
+        """Dollars at an acceleration. Slowing down refunds nothing."""
+        return self.per_metre(v) + self.price * self.mass * _positive(a)
+
+    def between_samples(self, distance: float, before: float, after: float) -> float:
+        """Dollars as a trip is charged: the resistance at the mean speed, and the kinetic energy gained."""
+        return self.per_metre((before + after) / 2) * distance + self.to_speed_up(before, after)
+
     def step(
         self,
         distance: Quantity,
@@ -179,7 +187,13 @@ class Powertrain(EnergyModel):
 @lru_cache(maxsize=16)
 def energy_model(fuel: FuelSettings) -> EnergyModel:
     """The one that is planned for."""
-    return PaperFormula(fuel) if fuel.model == FuelModel.PAPER else powertrain(fuel)
+    return paper_formula(fuel) if fuel.model == FuelModel.PAPER else powertrain(fuel)
+
+
+@lru_cache(maxsize=16)
+def paper_formula(fuel: FuelSettings) -> PaperFormula:
+    """The one whose dollars a trip reports, whichever is planned for."""
+    return PaperFormula(fuel)
 
 
 @lru_cache(maxsize=16)

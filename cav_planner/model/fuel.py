@@ -1,8 +1,8 @@
-"""The paper's fuel model. It charges for resistance and for speeding up, and knows neither idling nor coasting."""
+"""The paper's discount on a platoon's fuel. The formula that it discounts is `energy.PaperFormula`."""
 
 import numpy as np
 
-from cav_planner.model.arrays import Floats, Quantity
+from cav_planner.model.arrays import Floats
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import FuelSettings
 
@@ -15,17 +15,6 @@ SLIPSTREAM_NONE = 1.2
 """s. Ordinary drivers follow this closely, and the undiscounted resistance stands for ordinary driving."""
 SLIPSTREAM_CRAWL = 1.0
 """m/s. Below this the slipstream fades, since a standing queue is no platoon."""
-
-
-def fuel_per_metre(fuel: FuelSettings, v: Quantity, a: Quantity | float = 0.0) -> Quantity:
-    """Dollars per metre for a free agent. Times v, it is dollars per second."""
-    speeding_up = a * (a > 0)
-    return fuel.price * (fuel.air * v * v + (fuel.rolling + fuel.grade) + fuel.inertia * speeding_up)
-
-
-def fuel_to_speed_up(fuel: FuelSettings, slow: float, fast: float) -> float:
-    """Dollars of kinetic energy from one speed to another. Slowing down refunds nothing."""
-    return fuel.price * fuel.inertia * max(fast * fast - slow * slow, 0.0) / 2
 
 
 def beta(fuel: FuelSettings, role: Role) -> float:

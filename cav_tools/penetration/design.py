@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from cav_planner.model.fuel import fuel_per_metre
+from cav_planner.model.energy import paper_formula
 from cav_planner.model.settings import Controller, FuelSettings
 from cav_tools.batch.job import Finished, Job
 from cav_tools.batch.statistics import Comparison, Estimate, compare, estimate
@@ -75,7 +75,7 @@ def fuel_at_equal_time(group: Group) -> Measure:
             return None
         used = run.summary["settings"]
         formula = FuelSettings(**{key: used[f"fuel.{key}"] for key in ("air", "rolling", "grade", "price")})
-        return dollars / (PER * fuel_per_metre(formula, PER / seconds))
+        return dollars / (PER * paper_formula(formula).per_metre(PER / seconds))
 
     return measure
 

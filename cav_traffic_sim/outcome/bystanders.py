@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_planner.model.arrays import Floats, Ints
-from cav_planner.model.fuel import fuel_per_metre
+from cav_planner.model.energy import paper_formula
 from cav_traffic_sim.outcome.discount import Discounts
 from cav_traffic_sim.outcome.totals import Usage
 from cav_traffic_sim.traffic.base import Traffic
@@ -110,7 +110,7 @@ def _last_step(traffic: Traffic, discounts: Discounts, rows: Ints) -> tuple[Floa
     """The metres that vehicles drove, and the dollars for each metre."""
     period, a = traffic.settings.planner.period, traffic.vehicles.a[rows]
     v = np.maximum(traffic.vehicles.v[rows] - a * (period / 2), 0.0)
-    return v * period, fuel_per_metre(traffic.settings.fuel, v, a) * discounts.fuel_shares[rows]
+    return v * period, paper_formula(traffic.settings.fuel).per_metre_at(v, a) * discounts.fuel_shares[rows]
 
 
 def _nearest_by_lane(traffic: Traffic, direction: int) -> list[Ints]:

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cav_planner.model.energy import powertrain
-from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
+from cav_planner.model.energy import paper_formula, powertrain
 from cav_planner.model.plan import Mode
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import FuelSettings
@@ -121,7 +120,7 @@ class Totals(Usage):
     def add(self, rows: list[TraceRow], prices: FuelSettings, discount: Discount, grade: float = 0.0) -> Usage:
         """Count the next rows, which share one discount, grade and mode, and return what they used."""
         last = first = self._last or rows[0]
-        fuel, car = 0.0, powertrain(prices)
+        fuel, formula, car = 0.0, paper_formula(prices), powertrain(prices)
         for row in rows:
             if row.gap is not None:
                 self.min_gap = min(self.min_gap, row.gap)
@@ -131,9 +130,7 @@ class Totals(Usage):
             self.energy += (
                 car.step(row.x - last.x, last.v, row.v, row.t - last.t, grade, discount.drag) / car.unit_price
             )
-            fuel += fuel_per_metre(prices, (row.v + last.v) / 2) * (row.x - last.x)
-            if row.v > last.v:
-                fuel += fuel_to_speed_up(prices, last.v, row.v)
+            fuel += formula.between_samples(row.x - last.x, last.v, row.v)
             if row is not last:
                 self._squared_acceleration += row.a * row.a / TRACE_RATE
                 self._squared_jerk += (row.a - last.a) ** 2 * TRACE_RATE

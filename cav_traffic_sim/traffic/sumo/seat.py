@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import libsumo
 
+from cav_planner.model.energy import paper_formula
 from cav_planner.model.errors import InputError
-from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.road import Road
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.sumo.indicator import Indicator
@@ -117,7 +117,7 @@ class Seat:
             float(option("lanechange.duration")) > self._step or float(option("lateral-resolution")) > 0
         )
         self._odometer, self._v = libsumo.vehicle.getDistance(name), libsumo.vehicle.getSpeed(name)
-        self._prices, self._grams = settings.fuel, 0.0
+        self._formula, self._grams = paper_formula(settings.fuel), 0.0
         self.distance = self.time = self.dollars = 0.0
         """The ride as SUMO drove it, priced by the paper's formula before any platoon discount."""
         self.wanted_lane: int | None = None
@@ -155,7 +155,7 @@ class Seat:
             libsumo.vehicle.setLateralLanePosition(self.name, self._offset)
         odometer, v = libsumo.vehicle.getDistance(self.name), libsumo.vehicle.getSpeed(self.name)
         distance = odometer - self._odometer
-        fuel = fuel_per_metre(self._prices, (self._v + v) / 2) * distance + fuel_to_speed_up(self._prices, self._v, v)
+        fuel = self._formula.between_samples(distance, self._v, v)
         self.distance += distance
         self.time += self._step
         self.dollars += fuel

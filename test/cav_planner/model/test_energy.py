@@ -5,7 +5,6 @@ import pytest
 
 from cav_planner.model.energy import energy_model
 from cav_planner.model.errors import InputError
-from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import FuelModel, FuelSettings, PetrolSettings
 
@@ -13,9 +12,10 @@ PAPER, PETROL, ELECTRIC = MODELS = [energy_model(FuelSettings(model=model)) for 
 
 
 def test_the_papers_model_is_its_formula():
-    fuel = FuelSettings()
-    assert PAPER.per_metre(25.0, 0.04) == fuel_per_metre(fuel, 25.0)
-    assert PAPER.to_speed_up(20.0, 25.0) == fuel_to_speed_up(fuel, 20.0, 25.0)
+    steady, speeding_up = 5.98e-8 * (0.3987 * 25**2 + 281.547), 5.98e-8 * 1750
+    assert PAPER.per_metre(25.0, 0.04) == PAPER.per_metre_at(25.0, -1.0) == pytest.approx(steady, rel=1e-12)
+    assert PAPER.per_metre_at(25.0, 0.5) == pytest.approx(steady + speeding_up * 0.5, rel=1e-12)
+    assert PAPER.to_speed_up(20.0, 25.0) == pytest.approx(speeding_up * (25**2 - 20**2) / 2, rel=1e-12)
     assert PAPER.to_speed_up(25.0, 20.0) == PAPER.coasting(25.0, -0.04) == PAPER.recovered == 0
     assert (PAPER.share(Role.MEMBER), PAPER.follower_drag(math.inf), PETROL.share(Role.MEMBER)) == (0.9, 1, 1)
 
