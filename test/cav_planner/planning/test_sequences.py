@@ -12,15 +12,17 @@ from cav_planner.model.platoon import Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.trajectory import Action, Trajectory
 from cav_planner.model.vehicles import Vehicle
+from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost_terms import COST_TERMS
-from cav_planner.planning.behaviour.lane_change import LaneChange
-from cav_planner.planning.behaviour.manoeuvres import SEQUENCES, Membership, sequence
 from cav_planner.planning.behaviour.platoon_protocol import Link, Phase, PlatoonProtocol
+from cav_planner.planning.behaviour.proposals import Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.search import Search
+from cav_planner.planning.behaviour.sequences import SEQUENCES, Membership, sequence
+from cav_planner.planning.checking import Checking
 from cav_planner.planning.optimisation.optimiser import Optimiser
-from cav_planner.planning.optimisation.segments import build_segments
 from cav_planner.planning.perception.lanes import LaneEstimator
+from cav_planner.planning.safety.guard import Guard
 
 SPEED, LIMIT = 18.0, 25.0
 ROAD = Road(tuple(Piece(start, start + 600.0, (LIMIT, LIMIT)) for start in np.arange(-590.0, 3000, 600).tolist()))
@@ -56,10 +58,14 @@ def test_sequence(lane, membership, target_lane, in_platoon):
         estimate.watched = 60.0
 
     target = Target(target_lane, in_platoon)
-    search = Search(settings, Optimiser(settings), COST_TERMS, context, estimates, links, LaneChange(), Route(context))
-    candidate = search.evaluate(target)
-    motion, stages = candidate.motion, candidate.schedule.stages
-    trajectory = Trajectory(build_segments(0.4, 10.0, motion.curve, motion.path, [stage[:2] for stage in stages]))
+    commitment, route = Commitment(), Route(context)
+    proposals = Proposals(settings, context, estimates, commitment, route)
+    candidate = Search(settings, COST_TERMS, context, estimates, links, commitment, route, proposals).evaluate(target)
+    checking = Checking(settings, Optimiser(settings), Guard(settings, context.forecast.times), context, False)
+    drives, stages = proposals.ways_to_drive(candidate.drive), candidate.schedule.stages
+    answer = checking.first_safe(drives, candidate.schedule, estimates[lane].leader, links.role)
+    assert answer.mode is Mode.OPTIMAL, answer.reason
+    trajectory = Trajectory(answer.trajectory.segments[len(context.lead_in) :])
 
     wanted = without_waits(SEQUENCES[lane, membership, target_lane, in_platoon])
     assert without_waits(segment.action for segment in trajectory.segments) == wanted[:1]
