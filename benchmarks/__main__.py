@@ -23,9 +23,11 @@ def commonroad() -> Rows:
 def slsqp() -> Rows:
     result = free_durations.measure()
     ours, peer, against = np.mean(result.ours_ms), np.mean(result.peer_ms), "SLSQP with free durations"
-    yield "A cycle, mean", f"{ours:.2f} ms", f"{against}, {peer:.0f} ms", f"{peer / ours:.0f}× faster"
-    yield "Its cost in dollars, worst cycle", "", "The same", f"{max(result.cost_ratios) - 1:+.2%}"
-    yield "Its objective, summed", "", "The same", f"{result.objective_ratio - 1:+.2%}"
+    solved = f"{len(result.apart)} of {result.posed} problems"
+    yield f"A QP, mean of {solved}", f"{ours:.3f} ms", f"{against}, {peer:.0f} ms", f"{peer / ours:.0f}× faster"
+    ours, peer = np.mean(result.ours_objective), np.mean(result.peer_objective)
+    yield "Its objective, mean", f"{ours:.4f}", f"The same, {peer:.4f}", f"{ours / peer - 1:+.2%}"
+    yield "Its motion, at the farthest", "", "The same", f"{max(result.apart):.2f} m apart"
 
 
 def sumo() -> Rows:

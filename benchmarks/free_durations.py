@@ -1,10 +1,10 @@
-"""A full cycle against the same cycle with the quintics' durations free, solved by SciPy's SLSQP.
+"""The planner's QP against the same problem with the quintics' durations free, solved by SciPy's SLSQP.
 
-The peer keeps all of the planner but its solver, the pruning included. The timing of a lane change stays on its grid,
-because it changes the bounds in steps, which a gradient method cannot follow.
+Both are given the reference and the bounds that the planner poses on a trip. The rollouts choose the manoeuvre before
+any solve, so the solver has no part in that choice.
 """
 
-import math
+import time
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -12,25 +12,14 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 from scipy.optimize import minimize
 
-from benchmarks.common import scenes_of, timed_step
+from benchmarks.common import scenes_of
 from cav_planner.model.arrays import Floats
 from cav_planner.model.loops import Quintic
-from cav_planner.model.plan import Mode, Plan
 from cav_planner.model.quintics import evaluate, shift
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
 from cav_planner.planning.optimisation.curves import Curve
-from cav_planner.planning.optimisation.lateral import LateralPath
-from cav_planner.planning.optimisation.optimiser import Optimiser
-from cav_planner.planning.optimisation.qp import (
-    BRAKING_SLOPE,
-    FOLLOWING,
-    Programme,
-    Solution,
-    Weights,
-    cruising_weights,
-)
-from cav_planner.planning.optimisation.request import Motion
+from cav_planner.planning.optimisation.qp import BRAKING_SLOPE, FOLLOWING, TRACKING, Programme, Solution, Weights
 from cav_planner.planning.planner import Planner
 from cav_traffic_sim.settings import TripSettings
 
@@ -40,73 +29,67 @@ JERKS = np.s_[:12]
 DURATIONS = np.s_[12:]  # all but the last, which the horizon fixes
 NODES, NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
+Reference = tuple[State, Floats, Floats]
+"""The start, and the wanted spacing and speed."""
+
 
 @dataclass
 class Comparison:
+    """A value for each problem that both solve."""
+
     ours_ms: list[float] = field(default_factory=list)
     peer_ms: list[float] = field(default_factory=list)
-    cost_ratios: list[float] = field(default_factory=list)
-    """Dollars of our choice over those of the peer's, in the cycles in which both have an optimal plan."""
-    objective_ratio: float = math.nan
-    """The same for the objective that the solvers minimise, summed over the problems that both solve."""
+    ours_objective: list[float] = field(default_factory=list)
+    peer_objective: list[float] = field(default_factory=list)
+    apart: list[float] = field(default_factory=list)
+    """The most metres between the two motions."""
+    posed: int = 0
 
 
-def measure() -> Comparison:
-    settings, result = TripSettings(), Comparison()
-    ours, peer = Planner(settings), Planner(settings)
-    fixed, free = peer.optimiser, FreeOptimiser(settings)
+def measure(settings: TripSettings | None = None) -> Comparison:
+    settings, result = settings or TripSettings(), Comparison()
+    planner = Planner(settings)
+    optimiser = planner.optimiser
+    fixed = optimiser.tracking, optimiser.following
+    both = tuple(BothWays(*pair, settings, result) for pair in zip(fixed, (TRACKING, FOLLOWING), strict=True))
     for cycle, scene in enumerate(scenes_of(settings)):
-        compared = cycle % EVERY < BLOCK
-        peer.optimiser = free if compared else fixed
-        (our_plan, our_ms), (peer_plan, peer_ms) = timed_step(ours, scene), timed_step(peer, scene)
-        if compared:
-            result.ours_ms.append(our_ms)
-            result.peer_ms.append(peer_ms)
-            if our_plan.mode is peer_plan.mode is Mode.OPTIMAL:
-                result.cost_ratios.append(_cost(our_plan) / _cost(peer_plan))
-        peer.resume(our_plan)  # so that both face the same problem in the next cycle
-    ours_total, peer_total = np.sum(free.cruising.objectives() + free.following.objectives(), axis=0)
-    result.objective_ratio = ours_total / peer_total
+        optimiser.tracking, optimiser.following = both if cycle % EVERY < BLOCK else fixed
+        planner.step(scene)
     return result
 
 
-def _cost(plan: Plan) -> float:
-    return next(verdict.cost for verdict in plan.verdicts if verdict.target == plan.target)
+class BothWays(Programme):
+    """Answers as the planner's own does, and has SLSQP find the jerk's control points and the durations too."""
 
-
-class FreeOptimiser(Optimiser):
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
-        self.cruising = FreeProgramme(self.cruising, cruising_weights(settings), settings)
-        self.following = FreeProgramme(self.following, FOLLOWING, settings)
-
-    def motion(self, start: State, variables: Floats, path: LateralPath) -> Motion:
-        curve = _curve(start, variables, self.cruising.rows.times[-1])
-        times = np.r_[0.0, self.cruising.rows.times]
-        x, v = _sample(curve, times)
-        return Motion([(t, (start.x + c0, *rest)) for t, (c0, *rest) in curve], path, times, x, v)
-
-
-class FreeProgramme:
-    """Takes the place of a `Programme`. Its unknowns are the jerk's control points, then the durations."""
-
-    def __init__(self, fixed: Programme, weights: Weights, settings: Settings) -> None:
-        self._fixed, self._weights, self._gaps, self.rows = fixed, weights, settings.gap, fixed.rows
+    def __init__(self, fixed: Programme, weights: Weights, settings: Settings, result: Comparison) -> None:
+        super().__init__(fixed.rows, fixed.objective)
+        self._weights, self._time_gap, self._result = weights, settings.gap.platoon, result
         self._grid = np.diff(fixed.rows.basis.knots)[:-1]
         self._guess = np.r_[np.zeros(12), self._grid]
-        self.solved: list[tuple] = []
 
-    def at_speed(self, start: State, pace: float) -> tuple[State, Floats, Floats]:
-        return start, np.zeros(len(self.rows.times)), np.full(len(self.rows.times), pace)
+    def along(self, start: State, spacing: Floats, speed: Floats) -> Floats:
+        self._reference = start, spacing, speed
+        return super().along(start, spacing, speed)
 
-    def along(self, start: State, spacing: Floats, speed: Floats) -> tuple[State, Floats, Floats]:
-        return start, spacing, speed
+    def solve(self, optimum: Floats, lower: Floats, upper: Floats) -> Solution | None:
+        reference, result, times = self._reference, self._result, self.rows.times
+        started = time.process_time()
+        solution = super().solve(super().along(*reference), lower, upper)
+        between = time.process_time()
+        theirs = self._free(reference, lower, upper)
+        ended = time.process_time()
+        result.posed += 1
+        if solution is not None and theirs is not None:
+            ours = np.r_[solution.variables[2:], self._grid]
+            result.ours_ms.append((between - started) * 1000)
+            result.peer_ms.append((ended - between) * 1000)
+            result.ours_objective.append(self._evaluate(reference, ours)[0])
+            result.peer_objective.append(self._evaluate(reference, theirs)[0])
+            our_x, their_x = (_sample(_curve(reference[0], one, times[-1]), times)[0] for one in (ours, theirs))
+            result.apart.append(abs(our_x - their_x).max())
+        return solution
 
-    def speeds(self, reference: tuple[State, Floats, Floats]) -> Floats:
-        return self._fixed.speeds(self._fixed.along(*reference))
-
-    def solve(self, reference: tuple[State, Floats, Floats], lower: Floats, upper: Floats, _: float) -> Solution | None:
-        """With free durations there is no quick bound on the excess, so every problem is solved."""
+    def _free(self, reference: Reference, lower: Floats, upper: Floats) -> Floats | None:
         has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
         has_lower[self.rows.jerk] = has_upper[self.rows.jerk] = False
         at = lru_cache(64)(lambda unknowns: self._evaluate(reference, np.frombuffer(unknowns)))
@@ -126,25 +109,16 @@ class FreeProgramme:
         if not result.success:
             return None
         self._guess = result.x
-        self.solved.append((reference, lower, upper, result.fun))
-        return Solution(result.x, result.fun)
+        return result.x
 
-    def objectives(self) -> list[tuple[float, float]]:
-        """OSQP's on the grid and SLSQP's, for each problem that both solve."""
-        return [
-            (self._evaluate(reference, np.r_[solution.variables[2:], self._grid])[0], theirs)
-            for reference, lower, upper, theirs in self.solved
-            if (solution := self._fixed.solve(self._fixed.along(*reference), lower, upper))
-        ]
-
-    def _evaluate(self, reference: tuple[State, Floats, Floats], unknowns: Floats) -> tuple[float, Floats]:
+    def _evaluate(self, reference: Reference, unknowns: Floats) -> tuple[float, Floats]:
         """The objective, and the bounded quantities in the order of `Rows`."""
         (start, spacing, speed), times, weights = reference, self.rows.times, self._weights
         curve = _curve(start, unknowns, times[-1])
         durations = np.diff([*(t for t, _ in curve), times[-1]])
         quintics = [quintic for _, quintic in curve]
         x, v = _sample(curve, times)
-        close, free = x + self._gaps.platoon * v, x + self._gaps.free * v
+        close = x + self._time_gap * v
 
         _, _, c2, c3, c4, c5 = np.array(quintics).T[..., None]
         t = durations[:, None] * (NODES + 1) / 2
@@ -156,7 +130,7 @@ class FreeProgramme:
         spans = [(quintics[0], period), (shift(quintics[0], period), pieces[0][1] - period), *pieces[1:]]
         accelerations = [point for piece in pieces for point in _acceleration_points(*piece)]
         speeds = [point for span in spans for point in _speed_points(*span)][1:]
-        rows = unknowns[JERKS], accelerations, speeds, close, free, close + BRAKING_SLOPE * v
+        rows = unknowns[JERKS], accelerations, speeds, x, close + BRAKING_SLOPE * v
         return (effort + period * error.sum()) / 2, np.concatenate(rows)
 
 
