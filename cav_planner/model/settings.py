@@ -114,8 +114,8 @@ class RuleSettings:
     """Traffic rules."""
 
     keep_to: Side = setting(Side.NONE, "", "The side to return to after overtaking")
-    no_undertaking: bool = setting(False, "", "Whether flowing traffic may not be passed on that side")
-    queue_speed: float = setting(16.7, "m/s", "Speed below which traffic is a queue, which may be", 0, 70)
+    no_undertaking: bool = setting(False, "", "Whether passing flowing traffic on that side is forbidden")
+    queue_speed: float = setting(16.7, "m/s", "Speed below which traffic may be passed on either side", 0, 70)
     passing_speed: float = setting(70.0, "m/s", "How much faster than a vehicle in the next lane we may pass it", 1, 70)
 
 
