@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cav_planner.model.energy import powertrain
-from cav_planner.model.fuel import fuel_per_metre, fuel_to_speed_up
+from cav_planner.model.energy import paper_formula, powertrain
 from cav_planner.model.plan import Mode
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import FuelSettings
+from cav_traffic_sim.outcome.announcements import Announcements
 from cav_traffic_sim.outcome.discount import Discount
 
 TRACE_RATE = 10
@@ -93,6 +93,7 @@ class Totals(Usage):
     hit_from_behind: int = 0
     energy: float = 0.0
     """Litres or kilowatt-hours, by the physical model."""
+    announcements: Announcements = field(default_factory=Announcements)
     _gap_sum: float = 0.0
     _gap_rows: int = 0
     _squared_acceleration: float = 0.0
@@ -119,7 +120,7 @@ class Totals(Usage):
     def add(self, rows: list[TraceRow], prices: FuelSettings, discount: Discount, grade: float = 0.0) -> Usage:
         """Count the next rows, which share one discount, grade and mode, and return what they used."""
         last = first = self._last or rows[0]
-        fuel, car = 0.0, powertrain(prices)
+        fuel, formula, car = 0.0, paper_formula(prices), powertrain(prices)
         for row in rows:
             if row.gap is not None:
                 self.min_gap = min(self.min_gap, row.gap)
@@ -129,13 +130,12 @@ class Totals(Usage):
             self.energy += (
                 car.step(row.x - last.x, last.v, row.v, row.t - last.t, grade, discount.drag) / car.unit_price
             )
-            fuel += fuel_per_metre(prices, (row.v + last.v) / 2) * (row.x - last.x)
-            if row.v > last.v:
-                fuel += fuel_to_speed_up(prices, last.v, row.v)
+            fuel += formula.between_samples(row.x - last.x, last.v, row.v)
             if row is not last:
                 self._squared_acceleration += row.a * row.a / TRACE_RATE
                 self._squared_jerk += (row.a - last.a) ** 2 * TRACE_RATE
             self.lane_changes += row.lane != last.lane
+            self.announcements.see(row.t, row.lane)
             last = row
         self._last = last
         time, saved = last.t - first.t, fuel * (1 - discount.fuel_share)
