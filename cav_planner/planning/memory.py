@@ -33,7 +33,7 @@ class Memory(NamedTuple):
         try:
             lanes, links, tried, move, changed_lane_at, staleness, *later = json.loads(text)
             # Earlier releases wrote fewer of these.
-            noise, gap, announced_at, challenge = *later, *list(cls._field_defaults.values())[len(later) :]
+            noise, gap, announced_at, challenge = later + list(cls._field_defaults.values())[len(later) :]
             return cls(
                 {int(lane): _history(LaneHistory(*rest)) for lane, rest in lanes.items()},
                 [_link(Link(*link)) for link in links],

@@ -220,6 +220,6 @@ class Planner:
             context.t, answer.trajectory, commit_start, commit_start + self._settings.planner.period,
             answer.mode, reason, Target(lane, in_platoon), platoon.role, platoon.partner(Role.MEMBER),
             platoon.partner(Role.HEAD), verdicts, *platoon.outgoing(context.ego.id), shown,
-            Bound(Cause.BLIND) if context.surroundings.blindness else answer.drive.outcome.bound, announced_for,
+            Bound(Cause.BLIND) if context.surroundings.blindness else answer.bound, announced_for,
         )  # fmt: skip
         return self._last

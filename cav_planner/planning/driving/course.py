@@ -18,6 +18,7 @@ LATE = (
     0.8  # share of the comfort bound for a lane's end or a vehicle to pass; slowing earlier makes gaps harder to take
 )
 EARLY = 3.0  # s before a place by which its speed is met, since the last of a speed difference dies away slowly
+BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
 RUN_UP = 25.0  # m left before a lane's end, to gather speed for a change from rest
 FLOAT = 0.12  # share of the speed that may be given up before a descent
 HASTE = 0.22  # m/s² of braking that time is worth, where it is worth far more than fuel
@@ -69,7 +70,7 @@ class Course:
         ]
         late = LATE * settings.vehicle.max_acceleration
         places += [
-            Place(rear - EARLY / 2 * (speed - v), speed, late, length + EARLY / 2 * (speed - v), v, bound)
+            Place(rear - BEFORE_PASSING * (speed - v), speed, late, length + BEFORE_PASSING * (speed - v), v, bound)
             for rear, length, v, speed, bound in lane.narrows
         ]
         self.lane_end = -1

@@ -48,6 +48,8 @@ class Outcome(NamedTuple):
     limit: Floats
     bound: Bound
     """Of the first step."""
+    nearest: Bound
+    """What comes nearest to calling for the brakes."""
     urgent_braking: float
     """What the envelope asks for at once."""
     braking: float

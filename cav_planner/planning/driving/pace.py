@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from cav_planner.model.energy import energy_model
+from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
@@ -43,12 +44,13 @@ def pace_in(settings: Settings, context: PlanningContext, lane: LaneEstimate, st
     return Pace(time_gap, buffer, standstill, place.behind - lane.gap, math.inf, context.t - place.cut_in_at)
 
 
-def easing_for_doubts(settings: Settings, context: PlanningContext) -> float:
-    """The deceleration for what may be in our way: by its chance, of the comfortable braking that it would call for."""
-    start, gaps, easing = context.start, settings.gap, 0.0
+def easing_for_doubts(settings: Settings, context: PlanningContext) -> tuple[float, Bound]:
+    """The deceleration for what may be in our way: by its chance, of the comfortable braking that it calls for."""
+    start, gaps, easing, doubted = context.start, settings.gap, SLIGHTEST, None
     for other, chance, _ in context.surroundings.doubtful:
         if other.x > start.x and start.v > other.v:
             room = other.x - other.length - start.x - gaps.standstill - gaps.free * other.v
             needed = (start.v - other.v) ** 2 / (2 * max(room, 1.0))
-            easing = max(easing, chance * min(needed, settings.vehicle.max_acceleration))
-    return easing if easing > SLIGHTEST else 0.0
+            if (weighed := chance * min(needed, settings.vehicle.max_acceleration)) > easing:
+                easing, doubted = weighed, other.id
+    return 0.0 if doubted is None else easing, Bound(Cause.DOUBT, doubted)

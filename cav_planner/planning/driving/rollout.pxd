@@ -14,7 +14,7 @@ cdef class Rollout:
     cdef Way _way
     cdef Slot _slot
     cdef Policy _here, _there
-    cdef object _context, _bound
+    cdef object _context, _bound, _nearest, _doubted
     cdef double _easing, _braking_now, _comfort, _jerk, _hardest, _slope, _length, _crawling, _firm, _forced, _urgent
     cdef int _steps, _crawls_until
     cdef bint _evades, _slides, _is_trial

@@ -30,12 +30,13 @@ DOUBTED_FOR = 3  # steps for which a doubtful object is eased off for; by then i
 
 class Rollout:
     def __init__(
-        self, settings: Settings, context: PlanningContext, traffic: Traffic, here: Policy, easing: float
+        self, settings: Settings, context: PlanningContext, traffic: Traffic, here: Policy, easing: tuple[float, Bound]
     ) -> None:
         """`here` is our own lane's policy, and `easing` the deceleration that doubtful objects call for."""
         vehicle = settings.vehicle
         self._traffic, self._way, self._here, self._there = traffic, Way(settings, context, traffic), here, here
-        self._slot, self._easing, self._context = Slot(settings, context, traffic), easing, context
+        self._slot, self._context = Slot(settings, context, traffic), context
+        self._easing, self._doubted = easing
         self._comfort, self._jerk, self._hardest = (
             vehicle.max_acceleration,
             vehicle.max_jerk,
@@ -100,7 +101,7 @@ class Rollout:
             self._table[row, self._steps] = self._table[row, self._steps - 1]
         x, v, a, y, wall, bumper, limit = table
         return Outcome(
-            x, v, a, y, wall, bumper, limit, self._bound, self._urgent, braking, self._forced, self._slides,
+            x, v, a, y, wall, bumper, limit, self._bound, self._nearest, self._urgent, braking, self._forced, self._slides,
             self._slot.lined_up, begins, bool(at_a_crawl),
         )  # fmt: skip
 
@@ -166,10 +167,11 @@ class Rollout:
         eased = -self._easing if self._easing and step < DOUBTED_FOR else most
         if not step:
             self._urgent = min(max(-way.safe, 0.0), self._hardest)
+            self._nearest = self._doubted if self._easing and way.safe > -self._comfort else self._naming(way.binding)
             if way.safe < min(wanted, most, eased):
                 self._bound = self._naming(way.binding)
             elif eased < min(wanted, most):
-                self._bound = Bound(Cause.DOUBT)
+                self._bound = self._doubted
             elif most <= wanted + 0.01:
                 self._bound = allowing.bound(allowing.cause, self._naming(leader))
             elif wanted != cheapest:

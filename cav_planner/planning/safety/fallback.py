@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cav_planner.model.plan import Mode
+from cav_planner.model.plan import Bound, Mode
 from cav_planner.model.settings import Controller, Settings
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.planning.driving.manoeuvre import FIRM, Outcome
@@ -36,6 +36,11 @@ class Answer:
     move: LateralMove | None
     mode: Mode
     reason: str = ""
+
+    @property
+    def bound(self) -> Bound:
+        outcome = self.drive.outcome
+        return outcome.nearest if self.mode is Mode.EMERGENCY and outcome.nearest != Bound() else outcome.bound
 
 
 class Fallback:
