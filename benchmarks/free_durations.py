@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
+from cav_planner.planning.optimisation.request import Motion
 from numpy.polynomial.polynomial import polyder, polyval
 from scipy.optimize import minimize
 
 from benchmarks.common import scenes_of, timed_step
 from cav_planner.model.arrays import Floats
-from cav_planner.model.loops import Quintic
 from cav_planner.model.plan import Mode, Plan
-from cav_planner.model.quintics import evaluate, shift
+from cav_planner.model.quintics import Quintic, evaluate, shift
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
 from cav_planner.planning.optimisation.curves import Curve
@@ -30,7 +30,6 @@ from cav_planner.planning.optimisation.qp import (
     Weights,
     cruising_weights,
 )
-from cav_planner.planning.optimisation.request import Motion
 from cav_planner.planning.planner import Planner
 from cav_traffic_sim.settings import TripSettings
 

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from cav_planner.model.loops import Quintic
 from cav_planner.model.plan import Mode, Plan
 from cav_planner.model.platoon import Role
-from cav_planner.model.quintics import coming_to_rest, evaluate
+from cav_planner.model.quintics import Quintic, coming_to_rest, evaluate
 from cav_planner.model.trajectory import INSTANT, State, Trajectory
 from cav_planner.model.vehicles import Vehicle
 from cav_traffic_sim.car.ground import STRAIGHT, Ground

@@ -8,13 +8,14 @@ from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from pathlib import Path
 
-from cav_planner.compiled import DECLARATIONS, DECLARED, FOLDER, MODULES, ROOT, RUNTIME, library_name, source_of
+from cav_planner.compiled import FOLDER, MODULES, ROOT, RUNTIME, library_name, source_of
 
-# Indices stay checked, so that a fault is an exception and not a wrong plan.
-DIRECTIVES = "language_level=3,infer_types=True,cpow=True"
+# Types come from the .pxd files alone. Indices stay checked, so that a fault is an exception and not a wrong plan.
+DIRECTIVES = (
+    "language_level=3,annotation_typing=False,infer_types=True,cpow=True,initializedcheck=False,wraparound=False"
+)
 # Fused multiply-adds would round differently from the source. More optimisation only takes longer to build.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
-LOOPS = "cav_planner.model.loops"
 
 _SETUP = """
 from setuptools import Extension, setup
@@ -33,8 +34,6 @@ def build(folder: Path = FOLDER) -> None:
     for library in {*folder.glob("*.so"), *folder.glob("*.pyd")} - {*libraries.values()}:
         library.unlink()
     missing = [module for module, library in libraries.items() if not library.exists()]
-    if RUNTIME in missing:  # first, since no other library loads without it
-        _compile(missing.pop(0), libraries[RUNTIME])
     with ThreadPoolExecutor(cpu_count()) as pool:
         list(pool.map(_compile, missing, map(libraries.__getitem__, missing)))
 
@@ -45,43 +44,12 @@ def _compile(module: str, library: Path) -> None:
         work = Path(folder)
         if module == RUNTIME:
             _run(work, "-m", "cython", f"--generate-shared={name}.c")
-        elif source_of(module) in DECLARED:
-            directives = f"{DIRECTIVES},annotation_typing=False,initializedcheck=False,wraparound=False"
-            _run(
-                work,
-                "-m",
-                "cython",
-                f"--shared={RUNTIME}",
-                "-X",
-                directives,
-                f"-I{ROOT}",
-                "-o",
-                f"{name}.c",
-                str(source_of(module)),
-            )
         else:
-            source = _staged(module, work)
-            _run(work, "-m", "cython", f"--shared={RUNTIME}", "-X", DIRECTIVES, "-I.", "-o", f"{name}.c", source)
+            options = f"--shared={RUNTIME}", "-X", DIRECTIVES, f"-I{ROOT}", "-o", f"{name}.c"
+            _run(work, "-m", "cython", *options, str(source_of(module)))
         _run(work, "-c", _SETUP.format(name=name, flags=FLAGS), "--quiet", "build_ext", "--build-lib", "built")
         partial = shutil.move(next((work / "built").iterdir()), library.with_suffix(".partial"))
         Path(partial).replace(library)
-
-
-def _staged(module: str, work: Path) -> str:
-    """A copy in which the loop types are C's, and so are the private functions. The source needs no Cython to run.
-
-    No line moves, so that a traceback still names the right one.
-    """
-    source = source_of(module).relative_to(ROOT)
-    for file in (source, DECLARATIONS):
-        (work / file).parent.mkdir(parents=True, exist_ok=True)
-        for package in file.parents[:-1]:
-            (work / package / "__init__.py").touch()
-        shutil.copyfile(ROOT / file, work / file)
-    text = (work / source).read_text(encoding="utf-8").replace('"""\n\n', '"""\nimport cython\n', 1)
-    text = text.replace(f"from {LOOPS} import", f"from cython.cimports.{LOOPS} import")
-    (work / source).write_text(text.replace("\n\ndef _", "\n@cython.cfunc\ndef _"), encoding="utf-8")
-    return source.as_posix()
 
 
 def _run(folder: Path, *arguments: str) -> None:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.loops import Quintic
-from cav_planner.model.quintics import evaluate, shift, steady, tabulate
+from cav_planner.model.quintics import Quintic, evaluate, shift, steady, tabulate
 
 INSTANT = 1e-5
 """Times closer than this are the same time: a float holds Unix time only to 2e-7 s."""

@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from cav_planner.model.arrays import Floats, Ints, Mask
 
-SMALL, RUNNING = 2.0, 4.0  # m and m/s up to which an object of no stated kind is taken for a walker
-
 
 class Kind(IntEnum):
     """What a perception stack takes an object for."""
@@ -50,12 +48,6 @@ class Vehicle(NamedTuple):
     v_noise: float = 0.0
 
 
-def roams(kind: int, length: float, width: float, v: float) -> bool:
-    """Whether something may move in any direction and heeds no lanes, as a walker does."""
-    return kind in _ROAMING or (not kind and max(length, width) <= SMALL and abs(v) < RUNNING)
-
-
-_ROAMING = (Kind.BICYCLE.value, Kind.PEDESTRIAN.value, Kind.ANIMAL.value)
 _TYPES = tuple(Vehicle.__annotations__.values())
 _UNSTATED: Any = None
 
@@ -83,9 +75,14 @@ class Vehicles:
     def __post_init__(self) -> None:
         if self.kind is None:
             self.kind = np.zeros(len(self.id), dtype=np.int64)
-        for name in ("existence", "x_noise", "y_noise", "v_noise"):
-            if getattr(self, name) is None:
-                setattr(self, name, np.zeros(len(self.id)))
+        if self.existence is None:
+            self.existence = np.zeros(len(self.id))
+        if self.x_noise is None:
+            self.x_noise = np.zeros(len(self.id))
+        if self.y_noise is None:
+            self.y_noise = np.zeros(len(self.id))
+        if self.v_noise is None:
+            self.v_noise = np.zeros(len(self.id))
 
     @classmethod
     def of(cls, vehicles: Iterable[Vehicle] = ()) -> "Vehicles":

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Sequence
 from numbers import Real
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,7 @@ from cav_planner.planning.perception.prediction import Predictor
 S = TypeVar("S", bound=Settings)
 
 _MEASURED = ("x", "y", "v", "a", "vy", "length", "width")
+_measured = attrgetter(*_MEASURED)
 _FEWEST_PERIODS = 5  # in a plan, so that each of its four quintics has one
 _ABOVE_ZERO = re.compile(
     r"vehicle\.(max_|emerg|braking)|planner\.(period|settle|lane_ch)|.*_weight|idm|fuel\.(air|price|beta)|.*closing"
@@ -65,8 +67,10 @@ def checked_scene(scene: Scene) -> Scene:
     _expect(scene, Scene, "scene")
     _expect(scene.ego, Vehicle, "scene.ego")
     _check_finite(scene.t, "scene.t")
-    for name in _MEASURED:
-        _check_finite(getattr(scene.ego, name), f"scene.ego.{name}")
+    state = _measured(scene.ego)
+    is_plain = {type(scene.t), *map(type, state)} == {float} and math.isfinite(sum(state))
+    for name, value in () if is_plain else zip(_MEASURED, state, strict=True):
+        _check_finite(value, f"scene.ego.{name}")
     if isinstance(scene.feeds, Feed):
         raise InputError("scene.feeds: expected several feeds, got one Feed; write (feed,)")
     for index, feed in enumerate(scene.feeds):
@@ -78,6 +82,8 @@ def checked_scene(scene: Scene) -> Scene:
         if feed.road.fault:
             raise InputError(f"{place}.road.{feed.road.fault}")
         _check_vehicles(feed.vehicles, f"{place}.vehicles")
+    if is_plain:
+        return scene
     # One float32 would round every sum that it enters, and Unix time to two minutes.
     measured: dict[str, Any] = {name: float(getattr(scene.ego, name)) for name in _MEASURED}
     return dataclasses.replace(scene, t=float(scene.t), ego=scene.ego._replace(**measured))
@@ -94,8 +100,8 @@ def _is_workable(name: str, value: Any) -> bool:
 def _check_vehicles(vehicles: Vehicles, place: str) -> None:
     if not isinstance(vehicles, Vehicles):
         raise InputError(f"{place}: expected Vehicles, got {type(vehicles).__name__}; write Vehicles.of(...)")
-    columns = [getattr(vehicles, name) for name in _MEASURED]
-    if len({len(column) for column in vehicles.columns()}) > 1:
+    columns = _measured(vehicles)
+    if len(set(map(len, vehicles.columns()))) > 1:
         raise InputError(f"{place}: expected arrays of one length")
     if not np.isfinite(columns).all():
         column, row = np.argwhere(~np.isfinite(columns))[0]

@@ -23,6 +23,11 @@ assert guard.__file__.endswith(".py")
 settings, scenes = pickle.load(sys.stdin.buffer)
 pickle.dump(list(map(Planner(settings).step, scenes)), sys.stdout.buffer)
 """
+IMPORT_ALL = """
+from importlib import import_module
+from cav_planner import compiled
+print({import_module(module).__file__.split(".")[-1] for module in compiled.MODULES}, compiled.warning())
+"""
 
 
 def python(code, folder=compiled.ROOT, given=b"", **environment):
@@ -49,11 +54,38 @@ def test_plans_agree_with_the_uncompiled_source(values):
         assert np.abs(np.subtract(*states)).max() < AGREEMENT
 
 
-def test_an_edited_module_runs_as_source_with_a_warning_and_nothing_is_built(tmp_path):
+@pytest.fixture
+def copy(tmp_path):
     shutil.copytree(compiled.FOLDER.parent, tmp_path / "cav_planner", ignore=shutil.ignore_patterns("__pycache__"))
-    with (tmp_path / "cav_planner/model/quintics.py").open("a") as source:
-        source.write("EDITED = 'seen'\n")
-    before = set(tmp_path.rglob("*"))
-    code = "import cav_planner.model.quintics as q, cav_planner.compiled as c; print(q.EDITED, c.warning())"
-    assert python(code, tmp_path, PYTHONDONTWRITEBYTECODE="1").startswith(b"seen Planning is slow")
-    assert set(tmp_path.rglob("*")) == before
+    return tmp_path
+
+
+def edit(copy, file):
+    with (copy / "cav_planner/planning" / file).open("a") as source:
+        source.write("# edited\n")
+
+
+@pytest.mark.parametrize("file", ["tracking/kalman.py", "tracking/box.pxd"])
+def test_after_an_edit_every_module_runs_as_source_with_a_warning_and_nothing_is_built(copy, file):
+    edit(copy, file)
+    before = set(copy.rglob("*"))
+    assert python(IMPORT_ALL, copy, PYTHONDONTWRITEBYTECODE="1").startswith(b"{'py'} Planning is slow")
+    assert set(copy.rglob("*")) == before
+
+
+@pytest.mark.parametrize(
+    ("file", "stale"),
+    [
+        ("tracking/kalman.py", "kalman"),
+        ("tracking/kalman.pxd", "across along appraisal kalman track tracker"),
+    ],
+)
+def test_an_edit_outdates_only_the_libraries_that_build_on_it(copy, file, stale):
+    edit(copy, file)
+    names = python("from cav_planner.compiled import *; print(*map(library_name, MODULES))", copy).decode().split()
+    assert sorted(name.split("-")[0] for name in names if not (compiled.FOLDER / name).exists()) == stale.split()
+
+
+def test_the_modules_with_declarations_are_those_that_are_compiled():
+    declared = {file.with_suffix(".py") for file in compiled.FOLDER.parent.rglob("*.pxd")}
+    assert declared == set(map(compiled.source_of, compiled.MODULES))

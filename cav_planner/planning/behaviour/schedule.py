@@ -167,20 +167,21 @@ class Scheduler:
         self, estimate: LaneEstimate, role: Role, index: int, boundary: float
     ) -> tuple[float, Offer, list[Stage]] | None:
         context, platoon, costs = self._context, self._settings.platoon, self._costs
-        partner = context.surroundings.vehicles.row(index)
-        gap = estimate.gap if role is Role.MEMBER else context.ego.x - context.ego.length - partner.x
+        vehicles = context.surroundings.vehicles
+        partner, v = vehicles.id.item(index), vehicles.v.item(index)
+        gap = estimate.gap if role is Role.MEMBER else context.ego.x - context.ego.length - vehicles.x.item(index)
         link = self._links.by_role.get(role)
-        if link is not None and link.partner == partner.id and link.phase is not Phase.OPENING:
-            offer, split_x = Offer(partner.id, role, link.merge_x), link.split_x
+        if link is not None and link.partner == partner and link.phase is not Phase.OPENING:
+            offer, split_x = Offer(partner, role, link.merge_x), link.split_x
         else:
-            offer, split_x = Offer(partner.id, role, boundary), math.inf
-            connected = partner.id in context.surroundings.intents
-            front_speed = max(partner.v, estimate.usual_speed) if role is Role.MEMBER else estimate.speed
+            offer, split_x = Offer(partner, role, boundary), math.inf
+            connected = partner in context.surroundings.intents
+            front_speed = max(v, estimate.usual_speed) if role is Role.MEMBER else estimate.speed
             if (
-                not partner.platoon_enabled
+                not vehicles.platoon_enabled.item(index)
                 or boundary >= context.road.destination
                 or gap > platoon.reach
-                or abs(partner.v - context.ego.v) > self._settings.platoon.speed_match
+                or abs(v - context.ego.v) > self._settings.platoon.speed_match
                 or front_speed > context.road.speed_limit(context.ego.x, estimate.lane) - HEADROOM
                 or self._links.was_tried(offer)
                 or (role is Role.MEMBER and estimate.place and context.t < estimate.place.cut_in_at + SETTLES_IN)
@@ -191,7 +192,7 @@ class Scheduler:
         split_x = min(split_x, offer.merge_x + platoon.expected_distance)
         merge = self._time_to(offer.merge_x, estimate)
         stages = self._life(role, merge, gap, max(self._time_to(split_x, estimate), merge))
-        gain = costs.platoon_gain(estimate, stages, self._is_rough(role, partner.id))
+        gain = costs.platoon_gain(estimate, stages, self._is_rough(role, partner))
         if role is Role.MEMBER:
             gain -= costs.gap_change(estimate) * (1 + (split_x < context.road.destination))
         return gain, offer, stages

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.loops import Quintic
-from cav_planner.model.quintics import evaluate, steady
+from cav_planner.model.quintics import Quintic, evaluate, steady
 from cav_planner.model.trajectory import State
 
 STOP_JERK = 1.0  # m/s³ in the last metre, where a passenger feels it most

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.loops import Index, Quintic, Row, Slots
-from cav_planner.model.quintics import coming_to_rest, steady
+from cav_planner.model.quintics import coming_to_rest, is_within, overshoot, sample_move, steady
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, State
 from cav_planner.planning.optimisation.curves import Curve, state_on
@@ -21,14 +20,11 @@ COMFORT_RESERVE = 0.97  # of the comfort bounds, since a path is sampled only co
 NEAR = 0.1  # m from a wanted offset that are not worth another move
 MOST_WAYS = 3  # to one lane that are tried, which bounds a cycle's work
 SWING = 0.2  # m of extra swing that a calmer path is worth
-SWING_STEPS = 12  # at which a move is sampled for its swing, which is smooth
 SWERVE = 3.0  # m/s² across the road that a highway's tyres give beside braking
 CENTRED = 1e-3  # m, m/s and m/s² that are rounding
 STEADYING, STEADYING_RATE = 0.6, 2.0  # s and m/s² in which a sideways motion is ended without a swerve
 UNNOTICED = 0.5  # m/s² across the road
 SLOW_CHANGE = 1.5  # times the usual duration; it keeps the heading small in a queue
-PEAKS = (0.0, 0.12, 0.21, 0.3, 0.5, 0.7, 0.79, 0.88, 1.0)  # shares of a move near which its acceleration or jerk peaks
-
 
 _SHARES = np.linspace(0.0, 1.0, 51)
 _MOVED = _SHARES**3 * (10 - 15 * _SHARES + 6 * _SHARES**2)
@@ -64,47 +60,12 @@ class LateralPath:
             return y, vy
         (start, quintic), (end, _) = self.curve[-2:]
         y, vy = np.empty(len(times)), np.empty(len(times))
-        _sample(y, vy, quintic, start, end, times)
+        sample_move(y, vy, quintic, start, end, times)
         return y, vy
 
     def within(self, acceleration: float, jerk: float) -> bool:
         (start, quintic), (end, _) = self.curve[-2:]
-        return _is_within(quintic, end - start, acceleration, jerk)
-
-
-def _sample(y: Slots, vy: Slots, quintic: Quintic, start: float, end: float, times: Row) -> None:
-    _, c1, c2, c3, c4, c5 = quintic
-    for index in range(len(times)):
-        t = min(max(times[index] - start, 0.0), end - start)
-        y[index] = _position(quintic, t)
-        vy[index] = c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + t * (5 * c5))))
-
-
-def _position(quintic: Quintic, t: float) -> float:
-    c0, c1, c2, c3, c4, c5 = quintic
-    return c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))))
-
-
-def _swing(quintic: Quintic, duration: float, goal: float) -> float:
-    """How far a move goes beyond its start and its end."""
-    steps: Index = SWING_STEPS
-    right, left, swing = min(quintic[0], goal), max(quintic[0], goal), 0.0
-    for step in range(1, steps):
-        y = _position(quintic, duration * step / steps)
-        swing = max(swing, y - left, right - y)
-    return swing
-
-
-def _is_within(quintic: Quintic, duration: float, acceleration: float, jerk: float) -> bool:
-    _, _, c2, c3, c4, c5 = quintic
-    share: float
-    for share in PEAKS:
-        t = duration * share
-        if abs(2 * c2 + t * (6 * c3 + t * (12 * c4 + 20 * c5 * t))) > acceleration:
-            return False
-        if abs(6 * c3 + t * (24 * c4 + 60 * c5 * t)) > jerk:
-            return False
-    return True
+        return is_within(quintic, end - start, acceleration, jerk)
 
 
 def is_steady(state: State) -> bool:
@@ -156,8 +117,8 @@ def settling(
     swings, least = [0.0] * len(SETTLING), math.inf
     for index, duration in enumerate(() if is_steady(state) else SETTLING):
         crossing = coming_to_rest(state.y, state.vy, state.ay, goal, duration)
-        swings[index] = _swing(crossing, duration, goal)
-        if _is_within(crossing, duration, SWERVE, math.inf):
+        swings[index] = overshoot(crossing, duration, goal)
+        if is_within(crossing, duration, SWERVE, math.inf):
             least = min(least, swings[index])
     for swing, duration in zip(swings, SETTLING, strict=True):
         if swing <= least + SWING:

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from cav_planner.model.loops import Quintic
-from cav_planner.model.quintics import shift
+from cav_planner.model.quintics import Quintic, shift
 from cav_planner.model.trajectory import Action, Segment
 from cav_planner.planning.optimisation.curves import Curve
 from cav_planner.planning.optimisation.lateral import LateralPath

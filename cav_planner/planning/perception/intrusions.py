@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from cav_planner.model.loops import Index, Indices, Row
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
 from cav_planner.planning.perception.context import PlanningContext
@@ -47,23 +46,18 @@ class Passage(NamedTuple):
     narrows: tuple[Narrow, ...] = ()
 
 
-def passage(settings: Settings, context: PlanningContext, lane: Index) -> Passage:
+def passage(settings: Settings, context: PlanningContext, lane: int) -> Passage:
     surroundings, vehicles, ego = context.surroundings, context.surroundings.vehicles, context.ego
-    lanes: Indices = surroundings.lanes
-    y: Row = vehicles.y
-    width: Row = vehicles.width
-    centre: float = context.road.centre(lane)
-    half_lane: float = context.road.lane_width / 2
-    intrudes_within: float = half_lane - surroundings.uncertainty / 2
-    free_play: float = max(half_lane - ego.width / 2 - EDGE, 0.0)
-    parked = parked_beside(context, lane)
+    centre, half_lane = context.road.centre(lane), context.road.lane_width / 2
+    intrudes_within = half_lane - surroundings.uncertainty / 2
+    free_play = max(half_lane - ego.width / 2 - EDGE, 0.0)
     members: list[int] = []
     passable: list[int] = []
-    for index in range(len(lanes)):
-        aside = y[index] - centre
-        inner_edge = abs(aside) - width[index] / 2
-        is_member = lanes[index] == lane
-        may_be_passed = not is_member or parked[index]
+    lanes, asides = surroundings.lanes.tolist(), vehicles.y - centre
+    inner_edges = abs(asides) - vehicles.width / 2
+    for index in ((inner_edges < intrudes_within) | (surroundings.lanes == lane)).nonzero()[0].tolist():
+        aside, inner_edge, is_member = asides.item(index), inner_edges.item(index), lanes[index] == lane
+        may_be_passed = not is_member or (abs(aside) > half_lane - ON_THE_EDGE and vehicles.v.item(index) < PARKED)
         if inner_edge < intrudes_within and may_be_passed and _stays_in_the_way(context, index, aside):
             # Once we have moved over, noise must not change our mind.
             moved_over = (context.start.y - centre) * math.copysign(1.0, aside) < -free_play / 2
@@ -81,7 +75,7 @@ def passing_rules(settings: Settings, context: PlanningContext, lane: int, limit
         return ()
     ego, narrows = context.ego, []
     for index, (other, x, v) in enumerate(zip(lanes.tolist(), vehicles.x.tolist(), vehicles.v.tolist(), strict=True)):
-        if x < ego.x - ego.length or not 0 <= other < context.road.lanes or vehicles.id[index] == BARRIER:
+        if x < ego.x - ego.length or not 0 <= other < context.road.lanes or vehicles.id.item(index) == BARRIER:
             continue
         if (
             rules.no_undertaking
@@ -96,17 +90,7 @@ def passing_rules(settings: Settings, context: PlanningContext, lane: int, limit
     return tuple(narrows)
 
 
-def parked_beside(context: PlanningContext, lane: int) -> list[bool]:
-    """For each vehicle, whether it stands on a lane's edge or beyond it."""
-    y: Row = context.surroundings.vehicles.y
-    v: Row = context.surroundings.vehicles.v
-    centre: float = context.road.centre(lane)
-    edge: float = context.road.lane_width / 2 - ON_THE_EDGE
-    parked: float = PARKED
-    return [v[index] < parked and abs(y[index] - centre) > edge for index in range(len(y))]
-
-
-def _stays_in_the_way(context: PlanningContext, index: Index, aside: float) -> bool:
+def _stays_in_the_way(context: PlanningContext, index: int, aside: float) -> bool:
     """One that moves across is changing lane, which the forecast deals with."""
     vehicles, ego = context.surroundings.vehicles, context.ego
     is_behind = vehicles.x.item(index) <= ego.x - ego.length
@@ -122,11 +106,10 @@ def _past(
     passable: list[int],
 ) -> Passage:
     vehicles, ego, start = context.surroundings.vehicles, context.ego, context.start
-    distance: Row = vehicles.x - vehicles.length - start.x
-    aside: Row = vehicles.y - centre
-    room: Row = abs(vehicles.y - centre) - vehicles.width / 2 - ego.width / 2
-    v: Row = vehicles.v
-    index: Index
+    distance = vehicles.x - vehicles.length - start.x
+    aside = vehicles.y - centre
+    room = abs(aside) - vehicles.width / 2 - ego.width / 2
+    v = vehicles.v
     near = [
         distance[index]
         for index in passable
@@ -136,7 +119,7 @@ def _past(
         return Passage(members)
     # The other side's neighbours bound how far we move over, while they are beside the narrow place.
     left = right = math.inf
-    narrow_until: float = max(near) + ego.length
+    narrow_until = max(near) + ego.length
     for index in range(vehicles.x.searchsorted(ego.x - ego.length, side="right"), len(v)):
         if distance[index] < narrow_until and index not in members:
             left = min(left, room[index]) if aside[index] > 0 else left

@@ -10,17 +10,15 @@ import numpy as np
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.errors import InputError
-from cav_planner.model.loops import Cells, Grid, Row, expm1
 from cav_planner.model.road import Road
 from cav_planner.model.settings import Settings
-from cav_planner.model.vehicles import Vehicle, Vehicles, roams
+from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_planner.planning.perception.extrapolation import chained, drifted, driven, faded
 from cav_planner.planning.perception.surroundings import BARRIER, Surroundings
+from cav_planner.planning.tracking.box import boxes_of
 
 STEP = 0.4  # s between the times at which a plan is bounded, whatever the period: its shortest quintic lasts three
-ACCELERATION_FADES = 2.5  # s, time constant: about as long as a driver holds a pedal
-DRIFT_LASTS = 2.0  # s for which a sideways speed is extrapolated, though never past the next lane's centre
 STOPS_IN = 2.0  # s in which a crawling driver comes to rest without effort
-CHAIN_BREAK, CHAIN_SLACK = 8.0, 30.0  # s and m of gap beyond which a faster vehicle no longer draws its follower along
 INTENT_RANGE = 120.0  # m; farther planners are predicted like any vehicle
 INTENT_EXPIRES = 1.3  # s after which a shared trajectory says more about the radio than about its sender
 
@@ -64,57 +62,12 @@ def horizon_steps(settings: Settings) -> int:
 def predict_motion(vehicles: Vehicles, road: Road, times: Floats) -> Prediction:
     """Each acceleration fades, and a vehicle's sideways motion ends at the next lane's centre. A walker keeps going."""
     vehicles, times = vehicles.typed(), np.asarray(times, dtype=float)
-    v, y = np.empty((len(vehicles), len(times))), np.empty((len(vehicles), len(times)))
-    _fade(v, vehicles.v, vehicles.a, times, ACCELERATION_FADES)
-    _drift(y, vehicles.y, vehicles.vy, times, DRIFT_LASTS, road.lane_width)
-    for index in vehicles.vy.nonzero()[0].tolist():
-        one = vehicles.row(index)
-        if roams(one.kind, one.length, one.width, one.v):
-            y[index] = one.y + one.vy * times
+    v, y = faded(vehicles.v, vehicles.a, times), drifted(vehicles.y, vehicles.vy, times, road.lane_width)
+    if vehicles.vy.any():
+        for index, box in enumerate(boxes_of(vehicles)):
+            if box.vy and box.roams():
+                y[index] = box.y + box.vy * times
     return Prediction(v, y)
-
-
-def _fade(speeds: Cells, v: Row, a: Row, times: Row, fades: float) -> None:
-    for column in range(len(times)):
-        gain = fades * -expm1(-times[column] / fades)
-        for vehicle in range(len(v)):
-            speeds[vehicle, column] = v[vehicle] if v[vehicle] < 0 else max(v[vehicle] + a[vehicle] * gain, 0.0)
-
-
-def _drift(places: Cells, y: Row, vy: Row, times: Row, lasts: float, lane_width: float) -> None:
-    for vehicle in range(len(y)):
-        side = 1.0 if vy[vehicle] > 0 else -1.0
-        to_next_centre = lane_width - (side * y[vehicle]) % lane_width
-        for column in range(len(times)):
-            drift = min(abs(vy[vehicle]) * min(times[column], lasts), to_next_centre)
-            places[vehicle, column] = y[vehicle] + side * drift
-
-
-def _driven(x: Row, v: Grid, times: Row) -> Floats:
-    """Places from speeds, by the trapezoid rule."""
-    places = np.empty((v.shape[0], v.shape[1]))
-    cells: Cells = places
-    for vehicle in range(len(x)):
-        way = 0.0
-        cells[vehicle, 0] = x[vehicle]
-        for column in range(1, v.shape[1]):
-            way += (times[column] - times[column - 1]) * (v[vehicle, column - 1] + v[vehicle, column]) / 2
-            cells[vehicle, column] = x[vehicle] + way
-    return places
-
-
-def _chained(surroundings: Surroundings) -> Ints:
-    vehicles, nearest = surroundings.vehicles, dict[int, int]()
-    x, v, ids, ahead = vehicles.x.tolist(), vehicles.v.tolist(), vehicles.id.tolist(), [-1] * len(vehicles)
-    for far, lane in enumerate(surroundings.lanes.tolist()):
-        near, nearest[lane] = nearest.get(lane, -1), far
-        if (
-            near >= 0
-            and ids[far] != BARRIER
-            and (v[far] < v[near] or x[far] - x[near] <= CHAIN_BREAK * v[near] + CHAIN_SLACK)
-        ):
-            ahead[near] = far
-    return np.array(ahead, dtype=np.int64)
 
 
 class Forecaster:
@@ -132,7 +85,7 @@ class Forecaster:
             self._let_us_in(ego, vehicles, v)
         if surroundings.intents:
             self._use_intents(t, ego, surroundings, v, y)
-        front = _driven(vehicles.x, v, self.times)
+        front = driven(vehicles.x, v, self.times)
         return Forecast(
             self.times,
             front,
@@ -140,7 +93,7 @@ class Forecaster:
             v,
             y,
             vehicles.width[:, None] / 2,
-            _chained(surroundings),
+            chained(vehicles.x, vehicles.v, surroundings.lanes, vehicles.id),
         )
 
     def _predicted(self, surroundings: Surroundings) -> Prediction:

@@ -3,37 +3,24 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from cav_planner.model.arrays import Floats, Ints
-from cav_planner.model.braking import dead_time, leader_deceleration, sight_speed
+from cav_planner.model.braking import leader_deceleration, sight_speed
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import INSTANT, Trajectory
+from cav_planner.model.trajectory import Trajectory
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_planner.planning.tracking.track import LIKELY, Track
+from cav_planner.planning.perception.appraisal import Appraisal, Doubtful
+from cav_planner.planning.tracking.box import Box, outline_of, vehicles_of
 from cav_planner.planning.tracking.tracker import Tracker
 
 STALENESS_DECAY = 0.03  # s/s: a radio that has just failed is trusted again slowly
 NOISE_MARGIN = 2.0  # standard deviations of a report, which is over three of a filtered value
 BARRIER = -(2**62)  # the id of a closed stretch of lane, which is treated as a standing vehicle
 LONGEST_BARRIER = 1e4  # m; keeps an endless piece finite
-BRAKING_HARD = 0.5  # share of a leader's hardest braking from which it gets no benefit of the doubt
-TOO_CLOSE = 0.25  # s of a closing gap inside which it gets none either: its braking would be seen too late
-LANE_IN_DOUBT = 0.6  # m of standard deviation across the road from which a far object may be in either of two lanes
-
-
-class Doubtful(NamedTuple):
-    """Something that may be a ghost, or may not be in the lane where it seems to be."""
-
-    vehicle: Vehicle
-    chance: float
-    """That it is there, and in our path."""
-    rest: float
-    """As a sure vehicle's. Infinite until it is likely enough to keep a way out for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,8 +65,9 @@ class Perceiver:
 
     def configure(self, settings: Settings) -> None:
         self._settings, self.tracker.settings = settings, settings.perception
-        self._leader_brake, self._dead_time = leader_deceleration(settings), dead_time(settings)
         self._speed_uncertainty = NOISE_MARGIN * settings.perception.speed_noise
+        self._leader_brake = leader_deceleration(settings)
+        self._appraisal = Appraisal(settings, self._speed_uncertainty)
         self._sight_speed = sight_speed(settings)
         self._roads: tuple[Road, Road] | None = None
         """The last one given, and the same within the sight speed."""
@@ -94,25 +82,10 @@ class Perceiver:
         recovered = STALENESS_DECAY * max(t - self._last_cycle, 0.0)
         self.staleness, self._last_cycle = min(max(feed_age, self.staleness - recovered), dead_after), t
 
-        sure, doubtful = [], []
-        for track in tracker.tracks:
-            vehicle = track.at(t)
-            grace, grace_lasts = self._grace(track, vehicle, t, ego)
-            rest = self._worst_rest(track, grace, t, ego.v, feed_age)
-            aside = abs(vehicle.y - ego.y)
-            lane_in_doubt = track.y_doubt > LANE_IN_DOUBT and vehicle.x > ego.x and aside < feed.road.lane_width
-            if track.is_sure and not lane_in_doubt:
-                sure.append((vehicle, rest, grace, grace_lasts, t - track.first_seen))
-            elif track.existence >= 0:
-                existence = 1.0 if track.is_sure else track.existence
-                room = (aside - (vehicle.width + ego.width) / 2) / max(track.y_doubt, INSTANT)
-                chance = existence * math.erfc(room / math.sqrt(2)) / 2
-                doubtful.append(Doubtful(vehicle, chance, rest if existence >= LIKELY else math.inf))
-        sure += [(barrier, barrier.x - barrier.length, 0.0, 0.0, 0.0) for barrier in _barriers(feed.road, ego.x)]
-        sure.sort(key=lambda row: row[0].x)
-        vehicles, facts = Vehicles.of([row[0] for row in sure]), np.array([row[1:] for row in sure]).reshape(-1, 4).T
-        memory = self._settings.perception.memory
-        held = next((track for track in tracker.tracks if track.is_held and t - track.heard > memory), None)
+        appraisal = self._appraisal
+        appraisal.begin(t, outline_of(ego), feed_age, self.staleness)
+        sure, facts, doubtful = appraisal.sorted_out(tracker.tracks, _barriers(feed.road, ego.x), feed.road.lane_width)
+        vehicles, held = vehicles_of(sure), appraisal.held(tracker.tracks)
         weaker_brakes = ego.v / 2 * (1 / self._settings.vehicle.emergency_deceleration - 1 / self._leader_brake)
         return Surroundings(
             road=self._within_sight(feed.road),
@@ -123,7 +96,7 @@ class Perceiver:
             grace_lasts=facts[2],
             seen_for=facts[3],
             doubtful=doubtful,
-            note=f"holding for vehicle {held.vehicle.id}, which is no longer reported" if held else "",
+            note=f"holding for vehicle {held.box.id}, which is no longer reported" if held else "",
             intents=feed.intents,
             feed_age=feed_age,
             staleness=self.staleness,
@@ -138,30 +111,6 @@ class Perceiver:
             else "no feed yet",
         )
 
-    def _grace(self, track: Track, vehicle: Vehicle, t: float, ego: Vehicle) -> tuple[float, float]:
-        """At first it is as long as we would need to match the newcomer's speed. Also for how long it fades."""
-        recovery: float = self._settings.gap.recovery
-        lasts: float = track.came_in + recovery - t
-        if not recovery or lasts <= 0 or vehicle.a <= -BRAKING_HARD * self._leader_brake:
-            return 0.0, 0.0
-        if vehicle.x - vehicle.length - ego.x < TOO_CLOSE * ego.v and ego.v - vehicle.v > self._speed_uncertainty:
-            return 0.0, 0.0
-        matching = max(ego.v - vehicle.v, 0.0) / self._settings.vehicle.emergency_deceleration
-        return lasts / recovery * (self._dead_time + self.staleness + matching), lasts
-
-    def _worst_rest(self, track: Track, grace: float, t: float, our_speed: float, feed_age: float) -> float:
-        settings, last = self._settings, track.vehicle
-        age: float = max(t - track.heard, 0.0)
-        v: float = max(last.v - self._speed_uncertainty, 0.0)
-        rear: float = last.x - last.length
-        if last.v < 0:  # it does not stop. We can only be standing when it arrives
-            return rear + last.v * (age + self._dead_time + our_speed / settings.vehicle.emergency_deceleration)
-        # A dead radio and an emergency stop are two faults; we allow for one, and for ordinary braking.
-        if feed_age > settings.planner.dead_after:
-            return rear + v * (age - feed_age + v / (2 * settings.idm.deceleration))
-        # A vehicle that has been silent for longer than this radio ever is has left the road rather than braked.
-        return rear + v * (max(age - self.staleness, 0.0) + grace + v / (2 * self._leader_brake))
-
     def _within_sight(self, road: Road) -> Road:
         if self._roads is None or self._roads[0] is not road:
             self._roads = road, road.limited_to(self._sight_speed)
@@ -174,17 +123,13 @@ def _no_feed(t: float, ego: Vehicle) -> Feed:
     return Feed(t, Road((Piece(-math.inf, math.inf, (max(ego.v, 0.1),) * lanes),)), Vehicles.of())
 
 
-def _barriers(road: Road, x: float) -> list[Vehicle]:
-    spans = [
-        (
-            closure.lane,
-            max(closure.start, x - LONGEST_BARRIER),
-            min(closure.end, max(closure.start, x) + LONGEST_BARRIER),
-        )
-        for closure in road.closures
-    ]
-    return [
-        Vehicle(BARRIER, end, road.centre(lane), 0.0, length=end - start, width=road.lane_width / 2)
-        for lane, start, end in spans
-        if end > x
-    ]
+def _barriers(road: Road, x: float) -> list[Box]:
+    barriers = []
+    for lane, start, end in road.closures:
+        if end > x:
+            box = Box()
+            box.id, box.y, box.width = BARRIER, road.centre(lane), road.lane_width / 2
+            box.x = min(end, max(start, x) + LONGEST_BARRIER)
+            box.length = box.x - max(start, x - LONGEST_BARRIER)
+            barriers.append(box)
+    return barriers

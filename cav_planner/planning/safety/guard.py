@@ -7,8 +7,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Floats
 from cav_planner.model.braking import CRAWL_HEADING, CRAWLING
-from cav_planner.model.loops import Grid, Index, Quintic, Row, isfinite
-from cav_planner.model.quintics import evaluate
+from cav_planner.model.quintics import Quintic, evaluate
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, Samples, State, Trajectory
 from cav_planner.planning.perception.context import PlanningContext
@@ -75,17 +74,8 @@ class Guard:
             return False
         if max(highest.vy, -lowest.vy) <= SIDE_SLIP:
             return True
-        v: Row = path.v
-        vy: Row = path.vy
-        crawling: float = CRAWLING
-        slip: float = SIDE_SLIP
-        slope: float = math.tan(vehicle.max_heading)
-        crawl_slope: float = math.tan(max(CRAWL_HEADING, vehicle.max_heading))
-        # What the vehicle does before the first sample that a plan can move is not the plan's doing.
-        first: Index = SAMPLES_PER_STEP + 1
-        for sample in range(first, len(v)):
-            if abs(vy[sample]) > (crawl_slope if v[sample] < crawling else slope) * v[sample] + slip:
-                return False
+        if _is_askew(path.v, path.vy, vehicle.max_heading):
+            return False
         return bool(max(highest.ay, -lowest.ay) <= max(SWERVE, vehicle.max_acceleration))
 
     def _comfortable(self, trajectory: Trajectory, path: Samples, context: PlanningContext) -> bool:
@@ -108,16 +98,12 @@ class Guard:
         return bool((v <= np.maximum(limits[which, lane], excused) + TOLERANCE).all())
 
     def _clear(
-        self, trajectory: Trajectory, path: Samples, context: PlanningContext, *, moves_across: bool
+        self, trajectory: Trajectory, path: Samples, context: PlanningContext, moves_across: bool
     ) -> Objection | None:
         forecast, ego = context.forecast, context.ego
-        x: Row = path.x[::SAMPLES_PER_STEP]
-        y: Row = path.y[::SAMPLES_PER_STEP]
-        v: Row = path.v[::SAMPLES_PER_STEP]
-        fronts: Grid = forecast.front
-        across: Grid = forecast.y
-        half_widths: Grid = forecast.half_width
-        ours: float = context.half_width + SIDE_CLEARANCE
+        x, y, v = path.x[::SAMPLES_PER_STEP], path.y[::SAMPLES_PER_STEP], path.v[::SAMPLES_PER_STEP]
+        fronts, across, half_widths = forecast.front, forecast.y, forecast.half_width
+        ours, length, last = context.half_width + SIDE_CLEARANCE, ego.length, len(y) - 1
         crawls = moves_across and max(ego.v, context.start.v) < CRAWLING
         wall, collides, cuts_off = self._doubtful_wall(context, path.y[::SAMPLES_PER_STEP]), False, False
         for vehicle in range(len(fronts)):
@@ -126,16 +112,16 @@ class Guard:
             if met == len(y):
                 continue
             # One that is wholly behind us must keep its own distance, unless we move into its way.
-            is_behind = not moves_across and fronts[vehicle, 0] < x[0] - ego.length
-            if is_behind or fronts[vehicle, met] - x[met] <= -ego.length / 2:
+            is_behind = not moves_across and fronts[vehicle, 0] < x[0] - length
+            if is_behind or fronts[vehicle, met] - x[met] <= -length / 2:
                 cuts_off = cuts_off or (
                     moves_across and _cuts_off(context, fronts[vehicle], across[vehicle], x, y, reach)
                 )
                 continue
             # At a crawl a vehicle that brakes stays on its path, and so misses whatever standing thing that path does.
-            if crawls and abs(across[vehicle, -1] - y[-1]) >= reach and abs(forecast.v[vehicle, 0]) < PARKED:
+            if crawls and abs(across[vehicle, last] - y[last]) >= reach and abs(forecast.v[vehicle, 0]) < PARKED:
                 # It is turned away from that, which a box along the road does not show.
-                reach, clearance = half_widths[vehicle, 0] + float(ego.width / 2), 0.0
+                reach, clearance = half_widths[vehicle, 0] + ego.width / 2, 0.0
             else:
                 # A vehicle may run ahead of its committed trajectory by as much as the planner tolerates.
                 clearance = CLEARANCE + max(ego.x - x[0], 0.0)
@@ -172,17 +158,26 @@ class Guard:
         return stands or rest + CLEARANCE + context.surroundings.uncertainty <= wall
 
 
-def _range(values: Row) -> tuple[float, float]:
+def _range(values: Floats) -> tuple[float, float]:
     """The least and the greatest; NaN unless all are finite."""
     low = high = values[0]
     for sample in range(len(values)):
-        if not isfinite(values[sample]):
-            return math.nan, math.nan
+        if not math.isfinite(values[sample]):
+            return np.nan, np.nan
         low, high = min(low, values[sample]), max(high, values[sample])
     return low, high
 
 
-def _planned_peak(values: Row) -> float:
+def _is_askew(v: Floats, vy: Floats, max_heading: float) -> bool:
+    slope, crawl_slope = math.tan(max_heading), math.tan(max(CRAWL_HEADING, max_heading))
+    # What the vehicle does before the first sample that a plan can move is not the plan's doing.
+    for sample in range(SAMPLES_PER_STEP + 1, len(v)):
+        if abs(vy[sample]) > (crawl_slope if v[sample] < CRAWLING else slope) * v[sample] + SIDE_SLIP:
+            return True
+    return False
+
+
+def _planned_peak(values: Floats) -> float:
     low, high = _range(values[SAMPLES_PER_STEP:])
     return max(-low, high)
 
@@ -203,7 +198,7 @@ def _peak_jerk(quintic: Quintic, duration: float) -> float:
     return max(abs(6 * c3), abs(6 * c3 + t * (24 * c4 + 60 * c5 * t)), abs(at_end))
 
 
-def _first_abreast(theirs: Row, y: Row, reach: float) -> Index:
+def _first_abreast(theirs: Floats, y: Floats, reach: float) -> int:
     """The first time at which a vehicle is in our path, or else one past the last."""
     column = 0
     while column < len(y) and abs(theirs[column] - y[column]) >= reach:
@@ -211,7 +206,7 @@ def _first_abreast(theirs: Row, y: Row, reach: float) -> Index:
     return column
 
 
-def _closes_in(front: Row, theirs: Row, x: Row, y: Row, v: Row, reach: float, nearest: float) -> bool:
+def _closes_in(front: Floats, theirs: Floats, x: Floats, y: Floats, v: Floats, reach: float, nearest: float) -> bool:
     """Standing still closes no gap, however small it is, and is all that can be done about an oncoming vehicle."""
     for column in range(len(x)):
         is_too_close = front[column] - x[column] < nearest and abs(theirs[column] - y[column]) < reach
@@ -220,15 +215,13 @@ def _closes_in(front: Row, theirs: Row, x: Row, y: Row, v: Row, reach: float, ne
     return False
 
 
-def _cuts_off(context: PlanningContext, front: Row, theirs: Row, x: Row, y: Row, reach: float) -> bool:
+def _cuts_off(context: PlanningContext, front: Floats, theirs: Floats, x: Floats, y: Floats, reach: float) -> bool:
     """We answer for what our own move causes: whoever would meet us where we are must keep their own distance."""
-    times: Row = context.forecast.times
-    nearest: float = context.ego.length + CLEARANCE
-    tolerance: float = TOLERANCE
-    arrived = len(y) - 1
-    while arrived and abs(y[arrived] - y[-1]) <= tolerance:
+    times, nearest = context.forecast.times, context.ego.length + CLEARANCE
+    arrived = last = len(y) - 1
+    while arrived and abs(y[arrived] - y[last]) <= TOLERANCE:
         arrived -= 1
-    until: float = times[arrived] + ANSWERED_FOR
+    until = times[arrived] + ANSWERED_FOR
     for column in range(len(x)):
         is_our_doing = abs(theirs[column] - y[column]) < reach <= abs(theirs[column] - y[0])
         if is_our_doing and times[column] < until and x[column] - front[column] < nearest:

@@ -1,4 +1,5 @@
 cimport cython
+from libc cimport math
 
 from cav_planner.planning.tracking.kalman cimport Kalman
 

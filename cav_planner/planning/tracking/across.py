@@ -1,6 +1,6 @@
 """A track's motion across the road: whether it is coming over, and which lane it is in."""
 
-from math import erfc, exp, pi
+import math
 
 from cav_planner.planning.tracking.kalman import Kalman
 
@@ -85,10 +85,10 @@ def from_nearest(y: float, lane_width: float) -> float:
 
 
 def _normal(value: float, variance: float) -> float:
-    return exp(-value * value / (2 * variance)) / (2 * pi * variance) ** 0.5
+    return math.exp(-value * value / (2 * variance)) / (2 * math.pi * variance) ** 0.5
 
 
 def _within(value: float, bound: float, variance: float) -> float:
     """The chance that a value, give or take a normal noise, is inside ± a bound."""
     scale = (2 * variance) ** 0.5
-    return (erfc((abs(value) - bound) / scale) - erfc((abs(value) + bound) / scale)) / 2
+    return (math.erfc((abs(value) - bound) / scale) - math.erfc((abs(value) + bound) / scale)) / 2

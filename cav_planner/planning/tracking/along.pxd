@@ -1,4 +1,5 @@
 cimport cython
+from libc cimport math
 
 from cav_planner.planning.tracking.kalman cimport Kalman
 
@@ -13,6 +14,9 @@ cdef class Along:
     cdef Kalman _filter
     cdef bint _by_rear
     cdef double _a, _age, _length_seen_for
+    cdef double front(self)
+    cdef double v(self)
+    cdef double a(self)
     cpdef void update(self, double elapsed, double front, double length, double v, double a, (double, double, double) noise, bint is_ahead)
     cdef double _face(self, double elapsed, double front, double length)
 

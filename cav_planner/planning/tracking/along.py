@@ -1,6 +1,6 @@
 """A track's motion along the road, and its length."""
 
-from math import exp
+import math
 
 from cav_planner.planning.tracking.kalman import Kalman
 
@@ -34,17 +34,14 @@ class Along:
         self._by_rear, self._a = False, a
         self._age = self._length_seen_for = 0.0
 
-    @property
     def front(self) -> float:
         return self._filter.state[X] + self._by_rear * self.length
 
-    @property
     def v(self) -> float:
         """Zero while it stands or creeps backwards."""
         v = self._filter.state[V]
         return v if v < -ONCOMING or (v > 0 and self.moves) else 0.0
 
-    @property
     def a(self) -> float:
         """Breiman's garrote: zero within the filter's own doubt, and soon all of a value outside it."""
         a, variance = self._a, self._filter.covariance[A][A]
@@ -72,7 +69,7 @@ class Along:
         kalman.doubt(FALSE_SPEED if is_false else V, sudden)
         kalman.weigh(V, 1, v, v_variance)
         # A leader's braking cannot wait. A follower's pedal can, and its noise would be forecast to close our gap.
-        earlier = exp(-elapsed / PEDAL_HELD) if noise[2] and not is_ahead else 0.0
+        earlier = math.exp(-elapsed / PEDAL_HELD) if noise[2] and not is_ahead else 0.0
         self._a = kalman.state[A] + earlier * (self._a - kalman.state[A])
         # It takes more to have moved off, or a standing queue would seem to creep now and then.
         self.moves = abs(kalman.state[V]) > STANDS_WITHIN * noise[1] * (1 if self.moves else 2)
@@ -98,4 +95,4 @@ class Along:
 
 
 def averaged(size: float, reported: float, elapsed: float) -> float:
-    return reported + exp(-elapsed / SIZE_SETTLES) * (size - reported)
+    return reported + math.exp(-elapsed / SIZE_SETTLES) * (size - reported)

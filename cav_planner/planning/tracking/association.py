@@ -1,10 +1,9 @@
 """Which report belongs to which track: by id first, and by place second."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 
-from cav_planner.model.vehicles import Vehicle
+from cav_planner.planning.tracking.box import Box
 
 ALONG, ACROSS = 3.0, 1.0  # m from where a track is expected, besides the noise: less than one vehicle from the next
 STRIP = 3.5  # m across the road, which is farther than a report can be from its track
@@ -15,24 +14,29 @@ STICKS_OUT = 1.0  # m by which noise may put a piece outside its box
 class Neighbourhood:
     """Finds the few boxes near a place without looking at the others."""
 
-    def __init__(self, boxes: Sequence[Vehicle], among: Iterable[int]) -> None:
-        self._strips: defaultdict[float, list[tuple[float, int]]] = defaultdict(list)
+    def __init__(self, boxes: list[Box], among: Iterable[int]) -> None:
+        self._strips: dict[float, list[tuple[float, int]]] = {}
         for index in among:
-            self._strips[boxes[index].y // STRIP].append((boxes[index].x, index))
+            self._add(boxes[index], index)
         for strip in self._strips.values():
             strip.sort()
 
-    def near(self, box: Vehicle) -> Iterator[int]:
-        for side in (-1, 0, 1):
+    def near(self, box: Box) -> list[int]:
+        found = []
+        for side in range(-1, 2):
             if strip := self._strips.get(box.y // STRIP + side):
                 place = bisect_left(strip, (box.x,))
-                yield from (index for _, index in strip[max(place - NEAREST, 0) : place + NEAREST])
+                found += [index for _, index in strip[max(place - NEAREST, 0) : place + NEAREST]]
+        return found
+
+    def _add(self, box: Box, index: int) -> None:
+        self._strips.setdefault(box.y // STRIP, []).append((box.x, index))
 
 
-def associate(expected: Sequence[Vehicle], reports: Sequence[Vehicle], noise: float) -> dict[int, int]:
+def associate(expected: list[Box], reports: list[Box], noise: float) -> dict[int, int]:
     """Each report's track, if it has one. The tracks are as `expected` now, to within `noise` metres."""
     along, across = ALONG + noise, ACROSS + noise
-    namesakes = {track.id: index for index, track in enumerate(expected)}
+    namesakes = {box.id: index for index, box in enumerate(expected)}
     track_of: dict[int, int] = {}
     lost, strays = set(range(len(expected))), []
     for index, report in enumerate(reports):
@@ -60,13 +64,13 @@ def associate(expected: Sequence[Vehicle], reports: Sequence[Vehicle], noise: fl
     return track_of
 
 
-def _apart(report: Vehicle, track: Vehicle, along: float, across: float) -> float:
+def _apart(report: Box, track: Box, along: float, across: float) -> float:
     """In gates. A box that has changed its length still has one end in place."""
     ahead = report.x - track.x
     return max(min(abs(ahead), abs(ahead - report.length + track.length)) / along, abs(report.y - track.y) / across)
 
 
-def is_piece(report: Vehicle, box: Vehicle) -> bool:
+def is_piece(report: Box, box: Box) -> bool:
     return (
         abs(report.y - box.y) < box.width / 2
         and box.x - box.length - STICKS_OUT < report.x - report.length
@@ -74,10 +78,8 @@ def is_piece(report: Vehicle, box: Vehicle) -> bool:
     )
 
 
-def joined(report: Vehicle, piece: Vehicle) -> Vehicle:
-    front = max(report.x, piece.x)
-    return report._replace(x=front, length=front - min(report.x - report.length, piece.x - piece.length))
-
-
-def overlap(one: Vehicle, other: Vehicle) -> bool:
-    return abs(one.y - other.y) < (one.width + other.width) / 2 and -other.length < one.x - other.x < one.length
+def joined(report: Box, piece: Box) -> Box:
+    whole = report.copy()
+    whole.x = max(report.x, piece.x)
+    whole.length = whole.x - min(report.x - report.length, piece.x - piece.length)
+    return whole

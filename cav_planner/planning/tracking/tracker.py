@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
-from cav_planner.model.arrays import Floats
 from cav_planner.model.scene import Feed
 from cav_planner.model.settings import PerceptionSettings
 from cav_planner.model.vehicles import Vehicle
-from cav_planner.planning.tracking.association import Neighbourhood, associate, is_piece, joined, overlap
+from cav_planner.planning.tracking.association import Neighbourhood, associate, is_piece, joined
+from cav_planner.planning.tracking.box import Box, boxes_of, outline_of
 from cav_planner.planning.tracking.track import Sighting, Track
 from cav_planner.planning.tracking.view import View
 
@@ -41,27 +39,22 @@ class Tracker:
         """`ego` is our own vehicle at t. A feed that is not the newest is ignored."""
         if self.feed is not None and feed.t <= self.feed.t:
             return
-        settings, old, listed = self.settings, self.tracks, feed.vehicles.typed()
+        settings, old, reports = self.settings, self.tracks, boxes_of(feed.vehicles.typed())
         elapsed = feed.t - self.feed.t if self.feed else math.inf
         if self.feed:
-            self._learn_noise(listed.vy, elapsed)
-        self.feed, ego = feed, ego._replace(x=ego.x - ego.v * (t - feed.t))
-        expected = [track.at(feed.t) for track in old]
-        report_of, strangers = self._sorted_out(listed.rows(), expected, ego, min(t - feed.t, ECHO_LEAD))
+            self._learn_noise(reports, elapsed)
+        self.feed, us = feed, outline_of(ego)
+        us.x -= us.v * (t - feed.t)
+        sighting = Sighting(feed, us, self.position_noise, self.sideways_noise, settings)
+        expected = [track.at(sighting.t) for track in old]
+        report_of, strangers = self._sorted_out(reports, expected, us, min(t - feed.t, ECHO_LEAD))
 
-        sighting = Sighting(
-            float(feed.t),
-            ego,
-            feed.road.lane_width,
-            feed.road.lanes,
-            self.position_noise,
-            self.sideways_noise,
-            settings,
-        )
-        heard = [old[track] for track in report_of]
-        for track, report in zip(heard, report_of.values(), strict=True):
+        heard = []
+        for index, report in report_of.items():
+            track = old[index]
             track.hear(report, sighting, elapsed)
-        view = View(ego, settings.range, (track.vehicle for track in heard if track.is_sure))
+            heard.append(track)
+        view = View(us, settings.range, [track.box for track in heard if track.is_sure])
         # Without a recent list, nothing speaks against what is new.
         is_doubted = settings.confirm_after and elapsed < max(settings.memory, settings.confirm_after)
         born = [Track(report, sighting, view.at_birth(report, elapsed) if is_doubted else 1.0) for report in strangers]
@@ -69,8 +62,8 @@ class Tracker:
         self.tracks = heard + born + (self._kept(missed, heard, view, sighting, elapsed) if missed else [])
 
     def _sorted_out(
-        self, reports: list[Vehicle], expected: list[Vehicle], ego: Vehicle, lead: float
-    ) -> tuple[dict[int, Vehicle], list[Vehicle]]:
+        self, reports: list[Box], expected: list[Box], ego: Box, lead: float
+    ) -> tuple[dict[int, Box], list[Box]]:
         """The report of each track that has one, and the reports of something new."""
         track_of = associate(expected, reports, GATE * self.position_noise)
         report_of, strays = {}, []
@@ -87,25 +80,26 @@ class Tracker:
                 report_of[track] = report
         if not strays:
             return report_of, strays
-        known = Neighbourhood(expected, (index for index, track in enumerate(self.tracks) if track.is_sure))
+        known = Neighbourhood(expected, [index for index, one in enumerate(self.tracks) if one.is_sure])
         strangers = []
         for report in strays:
-            whole = next((track for track in known.near(report) if is_piece(report, expected[track])), None)
-            if whole is None:
-                strangers.append(report)
+            for whole in known.near(report):
+                if is_piece(report, expected[whole]):
+                    report_of[whole] = joined(report_of.get(whole, report), report)
+                    break
             else:
-                report_of[whole] = joined(report_of.get(whole, report), report)
+                strangers.append(report)
         return report_of, strangers
 
     def _kept(
-        self, missed: list[tuple[Track, Vehicle]], heard: list[Track], view: View, sighting: Sighting, elapsed: float
+        self, missed: list[tuple[Track, Box]], heard: list[Track], view: View, sighting: Sighting, elapsed: float
     ) -> list[Track]:
         """Of the tracks without a report, each with where it is expected, those that may still be there."""
         settings, kept = self.settings, []
-        solid = [sighting.ego, *(track.vehicle for track in heard)]
+        solid = [sighting.ego, *[track.box for track in heard]]
         neighbourhood = Neighbourhood(solid, range(len(solid)))
         for track, box in missed:
-            if any(overlap(box, solid[other]) for other in neighbourhood.near(box)):
+            if [other for other in neighbourhood.near(box) if box.overlaps(solid[other])]:
                 continue
             silent_for = sighting.t - track.heard
             if silent_for < settings.standing_memory and _cannot_have_gone(track, sighting):
@@ -114,19 +108,19 @@ class Tracker:
                 track.hold()
             elif silent_for >= settings.hidden_memory or not track.is_sure or view.shows(box):
                 track.miss(elapsed, settings.memory)
-            if not track.is_gone:
+            if not track.is_gone():
                 kept.append(track)
         return kept
 
-    def _learn_noise(self, vy: Floats, elapsed: float) -> None:
+    def _learn_noise(self, reports: list[Box], elapsed: float) -> None:
         """Most vehicles keep their lane, so their median sideways speed is noise."""
-        if self.sideways_noise and len(vy):
-            above = np.count_nonzero(abs(vy) > MEDIAN * self.sideways_noise) / len(vy)
+        if self.sideways_noise and reports:
+            above = sum([abs(report.vy) > MEDIAN * self.sideways_noise for report in reports]) / len(reports)
             learnt = self.sideways_noise * math.exp(min(LEARNING * elapsed, LEARNING) * (above - 0.5))
             self.sideways_noise = max(learnt, self.settings.speed_noise)
 
 
-def _is_inside(report: Vehicle, ego: Vehicle, lead: float) -> bool:
+def _is_inside(report: Box, ego: Box, lead: float) -> bool:
     """Whether a report is so far inside our own box that it may be an echo of it."""
     if abs(report.y - ego.y) >= ego.width / 2:
         return False
@@ -135,18 +129,17 @@ def _is_inside(report: Vehicle, ego: Vehicle, lead: float) -> bool:
 
 
 def _cannot_have_gone(track: Track, sighting: Sighting) -> bool:
-    box, ego = track.vehicle, sighting.ego
+    box, ego = track.box, sighting.ego
     is_in_front = abs(box.y - ego.y) < (box.width + ego.width) / 2 and 0 < box.x - box.length - ego.x < CLOSE_AHEAD
     return is_in_front and track.is_sure and track.heard - track.moved >= STOOD_FOR
 
 
 def _is_seen_leaving(held: Track, heard: list[Track], sighting: Sighting) -> bool:
     """Whether something that is new since drives away from there, and could have got to where it is."""
-    box, silent_for = held.vehicle, sighting.t - held.heard
-    return any(
-        track.is_sure
-        and track.first_seen > held.heard
-        and abs(track.vehicle.y - box.y) < sighting.lane_width / 2
-        and 0 < track.vehicle.x - box.x < track.vehicle.v * silent_for
-        for track in heard
-    )
+    box, silent_for = held.box, sighting.t - held.heard
+    for track in heard:
+        is_new = track.is_sure and track.first_seen > held.heard
+        is_in_line = abs(track.box.y - box.y) < sighting.lane_width / 2
+        if is_new and is_in_line and 0 < track.box.x - box.x < track.box.v * silent_for:
+            return True
+    return False
