@@ -25,6 +25,8 @@ cdef class Traffic:
     cdef bint has_cut_in(self, int vehicle)
     cpdef double wall(self, int vehicle, int step)
     cdef double rest(self, int vehicle, double harder_than)
+    @cython.locals(second=int)
     cdef double expected(self, int vehicle, double t)
+    @cython.locals(step=int)
     cdef void _expect(self, int vehicle)
     cdef double _grace_left(self, int vehicle, int step)
