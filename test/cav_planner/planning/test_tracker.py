@@ -1,12 +1,15 @@
 """The tracker by itself, on exact lists at 10 Hz with the road profile's assumptions."""
 
+from importlib.util import module_from_spec, spec_from_file_location
+
 import numpy as np
 import pytest
 from closed_loop import trip_settings
 from contexts import TWO_LANES
 
 from cav_planner.api import Feed, Kind, Settings, Vehicle, Vehicles, predict_motion
-from cav_planner.planning.tracking import association
+from cav_planner.compiled import source_of
+from cav_planner.planning.tracking.box import boxes_of
 from cav_planner.planning.tracking.track import LIKELY
 from cav_planner.planning.tracking.tracker import Tracker
 
@@ -98,9 +101,14 @@ def test_a_walker_keeps_going_and_a_car_stops_at_the_next_lanes_centre():
 
 
 def test_a_report_with_a_new_id_is_compared_with_few_tracks(monkeypatch):
+    # From the source, since calls in C cannot be counted.
+    spec = spec_from_file_location("association", source_of("cav_planner.planning.tracking.association"))
+    association = module_from_spec(spec)
+    spec.loader.exec_module(association)
     compared, apart = [], association._apart
     monkeypatch.setattr(association, "_apart", lambda *pair: compared.append(1) or apart(*pair))
     boxes = [Vehicle(number, 8.0 * (number // 4), 3.5 * (number % 4), 0.0) for number in range(2000)]
     renamed = [box._replace(id=box.id + 5000, x=box.x + 0.5) for box in boxes]
-    assert association.associate(boxes, renamed, 0.8) == {number: number for number in range(2000)}
+    expected, reports = boxes_of(Vehicles.of(boxes)), boxes_of(Vehicles.of(renamed))
+    assert association.associate(expected, reports, 0.8) == {number: number for number in range(2000)}
     assert len(compared) <= 12 * len(boxes)
