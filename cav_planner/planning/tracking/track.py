@@ -78,7 +78,7 @@ class Track:
     def hear(self, report: Box, sighting: Sighting, since_last_list: float) -> None:
         elapsed, along = sighting.t - self.heard, self._along
         x_noise, y_noise, v_noise, askew = _noise_of(report, sighting)
-        is_ahead = report.x - report.length / 2 > sighting.ego.x - sighting.ego.length / 2
+        is_ahead = bool(report.x - report.length / 2 > sighting.ego.x - sighting.ego.length / 2)
         noise = x_noise, v_noise, sighting.acceleration_noise
         along.update(elapsed, report.x, report.length, report.v, report.a, noise, is_ahead)
         self.box = self._moving_along(report, averaged(self.box.width, report.width, elapsed))
