@@ -20,6 +20,7 @@ planner:
   period: 0.1  # s, as often as a stack sends its objects
   drift_along: 1.0  # m
   drift_speed: 1.0  # m/s
+  switch_time: 4  # s; idling adds the rest
   decide_after: 0.8  # s
   notice: 1  # s, as UN Regulation 79 asks of a lane-change assist
   notice_to_line: 3  # s, likewise

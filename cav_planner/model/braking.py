@@ -24,6 +24,17 @@ def leader_deceleration(settings: Settings) -> float:
     return max(settings.perception.leader_deceleration, settings.vehicle.emergency_deceleration)
 
 
+def passes_sooner(overlap: float, lengths: float, closing: float, brake: float, delay: float) -> bool:
+    """Whether driving on takes us clear of a vehicle beside us sooner than braking would.
+
+    `overlap` is how far our front is past its rear, and `lengths` the sum of ours and its own.
+    """
+    if not (0 < overlap < lengths and closing > 0):
+        return False
+    dropping_back = (closing + math.sqrt(closing**2 + 2 * brake * (overlap + closing * delay))) / brake
+    return (lengths - overlap) / closing < delay + dropping_back
+
+
 def sight_speed(settings: Settings) -> float:
     """The fastest from which the vehicle stops short of what stands just beyond the sensors' range."""
     brake, perception = settings.vehicle.emergency_deceleration, settings.perception

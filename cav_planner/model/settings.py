@@ -72,7 +72,9 @@ class GapSettings:
     longest_at_rest: float = setting(69.0, "m", "The longest gap at rest", 10, 1000)
     longest_time: float = setting(11.7, "s", "What each m/s adds to that, up to gap.longest", 1, 100)
     merge: float = setting(0.4, "s", "Time gap left to the follower at a lane's end or an exit, at the last", 0.3, 10)
-    buffer_loss: float = setting(0.025, "", "Share of a spare gap that is lost for good when somebody takes it", 0.001, 1)
+    buffer_loss: float = setting(
+        0.025, "", "Share of a spare gap that is lost for good when somebody takes it", 0.001, 1
+    )
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class PlannerSettings:
     dead_after: float = setting(1.8, "s", "Age of the newest feed that starts a stop", 0.2, 10)
     drift_speed: float = setting(2.0, "m/s", "Tracking error in speed that restarts from the measurement", 0.1, 10)
     switch_time: float = setting(6.0, "s", "Time that a lane change must save, since lanes' speeds are noisy", 0, 600)
-    switch_time_unvalued: float = setting(30.0, "s", "The same while time is free", 0, 600)
+    switch_time_unvalued: float = setting(90.0, "s", "The same while time is free", 0, 600)
     settle_time: float = setting(20.0, "s", "How long after a lane change the next must prove itself longer", 1, 600)
     lane_change_ease: float = setting(1.15, "", "A lane change's duration over the shortest comfortable one", 1, 2)
     acceleration_weight: float = setting(6.0, "s²", "Of acceleration against speed error; more is calmer", 0.1, 100)

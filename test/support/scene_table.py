@@ -346,9 +346,7 @@ SCENES = {
     "fast car in the target lane before a change": Row(
         scene(15, SLOW_LEADER, car(-60, 30, lane=1), **OVERTAKING), overtakes_after(3)
     ),
-    "fast car in the target lane during a change": Row(
-        fast_car_once_we_move, turns_back
-    ),
+    "fast car in the target lane during a change": Row(fast_car_once_we_move, turns_back),
     "two cars entering one gap": Row(
         scene(15, SLOW_LEADER, car(-3, 16, lane=2, moves=(1, 3.5, 1)), lanes=3, speed_limit=30),
         waits_or_turns_back,

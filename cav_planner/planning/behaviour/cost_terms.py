@@ -23,6 +23,7 @@ from cav_planner.planning.perception.prediction import STEP
 PUT_OFF = (
     0.5  # share of what a lane change gains that is at stake while its gap is sought, so that seeking beats staying
 )
+USUAL_GAIN = 12.0  # s that a lane change of choice gains
 FOLLOWER_WANTS = 1.5  # s: an ordinary driver's time gap
 DROPS_BACK_IN = 5.0  # s in which it wins that back
 CROSSED_AFTER = 3.0  # s into a lane change from which the new follower is following us
@@ -116,14 +117,15 @@ class PlatoonSaving(CostTerm):
 
 
 class WrongLane(CostTerm):
-    """The delay to be expected from a lane that ends or misses the exit, and the risk that a gap shuts before we are in."""
+    """The delay to be expected from a lane that ends or misses the exit, and the risk that a gap shuts."""
 
     def cost(self, option: Option, motion: Motion) -> float:
         costs, route, outcome = option.costs, option.route, option.drive.outcome
         there = self.at_least(option)
         if option.target.lane == option.context.lane:
             return there
-        at_stake = max(costs.price_of_delay * route.delay(option.context.lane) - there, 0.0) + 2 * costs.switching
+        at_stake = max(costs.price_of_delay * route.delay(option.context.lane) - there, 0.0)
+        at_stake += costs.price_of_delay * USUAL_GAIN
         begins = option.schedule.change_after if option.drive.manoeuvre.lane != option.target.lane else outcome.begins
         if begins == math.inf or (begins and outcome.x.item(round(min(begins, LASTS) / STEP)) > route.last_call):
             begins = LASTS + min(outcome.lined_up, LASTS)  # its follower may yet make room

@@ -37,7 +37,7 @@ LAST_CHANCES = 15.0  # s before a lane must be left from which no gap is passed 
 FLOWING = 8.0  # m/s below which somebody is always beside a gap
 CREEPING = 3.0  # m/s down to which we slow for a gap, unless our lane ends
 PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stopped vehicle which we mean to pass
-WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice
+WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice and traffic flows
 RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
 
 
@@ -91,7 +91,8 @@ class Proposals:
         ]
         lasts = lateral.duration(self._settings, context, evades)
         earliest = 0.0 if evades else self._notice_left(lane, lasts)
-        latest = STEP if evades else math.inf if self._route.urgency(lane) else WORTH_WAITING * (1 + len(chosen))
+        patience = WORTH_WAITING if context.start.v > FLOWING else TIMED_FROM
+        latest = STEP if evades else math.inf if self._route.urgency(lane) else earliest + patience * (1 + len(chosen))
         ys, goal = self._sampled(self._own_path), context.road.centre(lane) + self._lanes[lane].offset
         drives = [
             Drive(one, self._rollout.seeking(one, self._policy(lane), ys, goal, earliest, latest, lasts), None)
@@ -117,7 +118,7 @@ class Proposals:
         )
 
     def under_way(self, move: LateralMove) -> Iterator[Drive]:
-        """On with a lane change, back, or to a halt astride the line. It is given up for safety only, never for cost."""
+        """On with a lane change, back, or to a halt astride the line. It is given up for safety only."""
         context = self._context
         manoeuvre = self._manoeuvre(move.lane, self.chosen_gap(move.lane), is_timed=True)
         onward = self._along(manoeuvre, lateral.along(move, context, context.begin, context.start))
@@ -278,9 +279,7 @@ class Proposals:
                 one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
-            self._policies[lane] = Policy(
-                settings, self.traffic, Course(settings, context, estimate), pace, estimate
-            )
+            self._policies[lane] = Policy(settings, self.traffic, Course(settings, context, estimate), pace, estimate)
         return self._policies[lane]
 
 

@@ -13,17 +13,19 @@ from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost import CostModel
 from cav_planner.planning.behaviour.cost_terms import CostTerm, Motion, Option
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
-from cav_planner.planning.behaviour.proposals import TIMES, Proposals
+from cav_planner.planning.behaviour.proposals import FLOWING, TIMES, Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.schedule import Schedule, Scheduler
 from cav_planner.planning.behaviour.sequences import Membership
-from cav_planner.planning.driving.manoeuvre import FIRM, RuledOut
+from cav_planner.planning.driving.manoeuvre import RuledOut
 from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
 SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change
-GAP_SHARE = 0.3  # of the switching cost, for another gap in the same lane
+EVADES_FROM = 0.85  # share of full braking from which steering round is weighed; below it, braking is the safer
+IN_A_QUEUE = 3.0  # times as long that a choice must last there, where neighbours hide each other and gaps come and go
+GAP_LOYALTY = 2.0  # s of delay that another gap in the same lane must save
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save, so that a tie does not chatter
 
 
@@ -118,15 +120,15 @@ class Search:
         priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
         if len(priced) == 1:
             return priced[0]
-        loyalty = GAP_SHARE * self._costs.switching
+        loyalty = GAP_LOYALTY * self._costs.price_of_delay
         return min(priced, key=lambda one: one.cost - loyalty * self._proposals.is_chosen(one.drive.manoeuvre))
 
     def _drives_to(self, lane: int) -> list[Drive]:
         if lane not in self._drives:
             own, proposals = self._context.lane, self._proposals
             self._drives[lane] = proposals.staying() if lane == own else proposals.entering(lane)
-            firm = FIRM * self._settings.vehicle.max_acceleration
-            if lane != own and min(drive.outcome.risk for drive in self._drives_to(own)) > firm:
+            last_resort = EVADES_FROM * self._settings.vehicle.emergency_deceleration
+            if lane != own and min(drive.outcome.risk for drive in self._drives_to(own)) > last_resort:
                 self._drives[lane] += proposals.entering(lane, evades=True)
         return self._drives[lane]
 
@@ -148,12 +150,15 @@ class Search:
         return margin + self._costs.switching
 
     def _must_last(self, lane: int) -> float:
-        """Seconds. Soon after a lane change, or after giving one up, the next of choice must prove itself for longer."""
+        """Seconds. Soon after a lane change, or after giving one up, the next of choice must last longer."""
         planner, context = self._settings.planner, self._context
         if lane == context.lane or self._route.urgency(lane):
             return planner.decide_after
         recently = math.exp((self.commitment.changed_at - context.t) / planner.settle_time)
-        return planner.decide_after + SETTLING * planner.settle_time * recently
+        return (
+            planner.decide_after * (IN_A_QUEUE if context.start.v < FLOWING else 1)
+            + SETTLING * planner.settle_time * recently
+        )
 
 
 def _total(candidate: Candidate) -> float:

@@ -5,7 +5,7 @@ from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
 cdef double LOOK_AHEAD, LOOK_GROWS, CATCHES_UP_IN, CATCH_UP, RESERVE, MAY_SPEED_UP, MAY_SLOW, YIELD, YIELD_MORE
-cdef double SQUEEZE, RELAXATION, CREEP, MEETS_IN, BELOW_LIMIT, EASING_OFF
+cdef double SQUEEZE, RELAXATION, CREEP, MEETS_IN, BELOW_LIMIT, EASING_OFF, APPROACH, FLOAT
 cdef int LOOKS, FREE, LEADER, LIMIT
 
 @cython.final
@@ -15,7 +15,7 @@ cdef class Policy:
     cdef int cause, _lane_end, _piece
     cdef Traffic _traffic
     cdef const double[:, :] _pieces, _places
-    cdef double _wish, _approach, _floats_to, _coasts_early, _drag, _time_gap, _buffer, _dropped_back, _stream, _cut_in_ago
+    cdef double _wish, _coasts_early, _drag, _time_gap, _buffer, _dropped_back, _stream, _cut_in_ago
     cdef double _longest, _longest_at_rest, _longest_time
     cdef const int64_t[:] _members
     cdef int leader(self, Way way)

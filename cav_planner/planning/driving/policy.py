@@ -44,10 +44,10 @@ class Policy:
         self.settles_in = math.sqrt(planner.jerk_weight) / self.answers_in
         self.course, self.cause, self.headroom = course, FREE, 0.0
         self._coasts_early = self.answers_in + EARLY + MEETS_IN
-        self._traffic, self._wish, self._approach = traffic, lane.wish, APPROACH
+        self._traffic, self._wish = traffic, lane.wish
         self._members = np.array(lane.members, dtype=np.int64)
         self._pieces, self._places, self._drag = course.pieces, course.places, course.drag
-        self._lane_end, self._piece, self._floats_to = course.lane_end, 0, 1 - FLOAT
+        self._lane_end, self._piece = course.lane_end, 0
         self._time_gap, self._buffer, self.standstill, self._dropped_back, self._stream, self._cut_in_ago = pace
         self._longest, self._longest_at_rest, self._longest_time = gaps.longest, gaps.longest_at_rest, gaps.longest_time
 
@@ -66,7 +66,7 @@ class Policy:
         return -1
 
     def cheapest(self, step: int, x: float, v: float, leader: int) -> float:
-        """The acceleration that keeps the gap between its floor and its ceiling. `headroom` is what the floor allows."""
+        """The acceleration that keeps the gap between floor and ceiling. `headroom` is what the floor allows."""
         top = self._top(x + v * self._coasts_early)
         self.limit(x)
         coasting = self._pieces[self._piece, 2] + self._drag * v * v
@@ -74,7 +74,7 @@ class Policy:
         if leader < 0:
             self.cause, self.headroom = FREE, cruising
             to_wish = max(
-                (self._unled(v, v - self.answers_in * coasting) - v) / self.answers_in, -(coasting or self._approach)
+                (self._unled(v, v - self.answers_in * coasting) - v) / self.answers_in, -(coasting or APPROACH)
             )
             return min(to_wish, cruising)
         keeping_up = max((self._for_ceiling(step, x, v, leader, coasting) - v) / self.answers_in, -coasting)
@@ -113,10 +113,10 @@ class Policy:
         if not self._drag or at_end > 2 * limit:
             return limit
         coasted = at_end * at_end + 2 * slowing * (end - x)
-        return min(max(max(coasted, 0.0) ** 0.5, min(at_end, self._floats_to * limit)), limit)
+        return min(max(max(coasted, 0.0) ** 0.5, min(at_end, (1 - FLOAT) * limit)), limit)
 
     def _ceiling(self, v: float) -> float:
-        """The longest gap beyond the standstill gap. It applies to our place in the stream, so we race across no hole."""
+        """The longest gap beyond the standstill gap. It applies to our place in the stream, not to a hole."""
         return self._time_gap * v + self._patience(v) * (self._most_buffer(v) - self._dropped_back)
 
     def _most_buffer(self, v: float) -> float:
@@ -146,7 +146,7 @@ class Policy:
             fastest = max(fastest, (room - before) / (t - since))
             before, since, t = room, t, t * LOOK_GROWS
         # What stands for good is a place to stop, and no leader to keep pace with.
-        shedding = max(coasting, 0.0) if fastest > YIELD else self._approach
+        shedding = max(coasting, 0.0) if fastest > YIELD else APPROACH
         at_least = min(needed, fastest + max(CATCH_UP, (2 * shedding * max(now - ceiling, 0.0)) ** 0.5))
         return max(at_least, min(self._creep(step, x, leader), CREEP / 2)) if v < CREEP else at_least
 

@@ -5,8 +5,9 @@ from cav_planner.planning.driving.slot cimport Slot
 from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
-cdef int X, V, A, Y, WALL, BUMPER, LIMIT, ANSWERED_FOR, TRIALS, DOUBTED_FOR
-cdef double INSIDE, LETTING_GO, AT_REST, PRESSED, REACTS_IN, CONTACT, HEADING_SPARE, PULLS_OUT_AT, PULL_OUT_ROOM
+cdef int X, V, A, Y, WALL, BUMPER, LIMIT, ANSWERED_FOR, TRIALS, DOUBTED_FOR, STEPS
+cdef double CRAWLING, FIRM
+cdef double INSIDE, LETTING_GO, AT_REST, PRESSED, REACTS_IN, CONTACT, CUTTING_OFF, NEARLY_THERE, HEADING_SPARE, PULLS_OUT_AT, PULL_OUT_ROOM
 
 @cython.final
 cdef class Rollout:
@@ -15,8 +16,8 @@ cdef class Rollout:
     cdef Slot _slot
     cdef Policy _here, _there
     cdef object _context, _bound, _nearest, _doubted
-    cdef double _easing, _braking_now, _comfort, _jerk, _hardest, _slope, _length, _crawling, _firm, _forced, _urgent
-    cdef int _steps, _crawls_until
+    cdef double _easing, _braking_now, _comfort, _jerk, _hardest, _slope, _length, _forced, _urgent
+    cdef int _crawls_until
     cdef bint _evades, _slides, _is_trial
     cdef double[:, :] _table
     cdef double[:] _ys

@@ -21,6 +21,8 @@ LETTING_GO, AT_REST = 1.5, 0.3  # 1/s and m/s²: comfortable braking fades with 
 PRESSED = 0.6  # s of gap from which a follower is taken to have to brake for us
 REACTS_IN = 1.0  # s that another driver takes to answer us
 CONTACT = 12.0  # m/s² of forced braking that stand for a contact
+CUTTING_OFF = 5.0  # m/s² of it that stand for a follower inside the envelope
+NEARLY_THERE = 1.2  # m from its end at which a lane change is the new follower's to answer
 ANSWERED_FOR = 8  # steps after a lane change for which a follower that ignores it must still stay clear
 TRIALS = 8  # of a lane change in one rollout, which bounds its work
 HEADING_SPARE = 1.2  # times the least speed for a path, so that a real car can finish it
@@ -42,30 +44,29 @@ class Rollout:
             vehicle.max_jerk,
             vehicle.emergency_deceleration,
         )
-        self._slope, self._length, self._crawling = math.tan(vehicle.max_heading), context.ego.length, CRAWLING
+        self._slope, self._length = math.tan(vehicle.max_heading), context.ego.length
         self._braking_now = min(context.now.a, context.start.a)
-        self._steps, self._firm = STEPS, FIRM
 
     def along(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, begins: float, ends: float) -> Outcome:
         """On a given path, which moves across between two times. Its lane change is admitted or not, as a whole."""
         table, step = self._start(manoeuvre, there, ys), self._traffic.step
         first, last = (
-            min(max(math.floor(begins / step + 1e-6), 0), self._steps),
-            math.ceil(min(ends / step, self._steps)),
+            min(max(math.floor(begins / step + 1e-6), 0), STEPS),
+            math.ceil(min(ends / step, STEPS)),
         )
         self._way.lay(self._ys, 0, first, last)
-        self._drive(0, first, self._steps, 0)
-        is_admitted = self._drive(first, self._steps, first, last)
+        self._drive(0, first, STEPS, 0)
+        is_admitted = self._drive(first, STEPS, first, last)
         return self._outcome(table, begins if is_admitted else math.inf, False)
 
     def seeking(
         self, manoeuvre: Manoeuvre, there: Policy, ys: Floats, goal: float, earliest: float, latest: float, lasts: float
     ) -> Outcome:
-        """On a path in our own lane until a change to `goal` is admitted. If none is by the `latest` time, it is cut short."""
+        """On a path in our own lane until a change to `goal` is admitted, or until the `latest` time."""
         table, step = self._start(manoeuvre, there, ys), self._traffic.step
         moves, trials, next_trial = round(lasts / step), 0, math.ceil(earliest / step - 1e-6)
-        self._way.lay(self._ys, 0, self._steps, 0)
-        for first in range(self._steps - moves):
+        self._way.lay(self._ys, 0, STEPS, 0)
+        for first in range(STEPS - moves):
             if first * step >= latest:
                 return self._outcome(table, math.inf, False)
             if (
@@ -73,19 +74,19 @@ class Rollout:
                 and trials < TRIALS
                 and self._slot.is_open(first, self._table[X, first], self._table[V, first], moves)
             ):
-                at_a_crawl = self._table[V, first] < self._crawling
+                at_a_crawl = self._table[V, first] < CRAWLING
                 if self._tries(first, moves, goal, at_a_crawl):
-                    self._drive(min(first + moves + ANSWERED_FOR, self._steps), self._steps, first, first + moves)
+                    self._drive(min(first + moves + ANSWERED_FOR, STEPS), STEPS, first, first + moves)
                     return self._outcome(table, first * step, at_a_crawl)
                 table[Y] = ys
                 trials, next_trial = trials + 1, first + 1 + trials
-                self._way.lay(self._ys, first, self._steps, 0)
-            self._drive(first, first + 1, self._steps, 0)
-        self._drive(self._steps - moves, self._steps, self._steps, 0)
+                self._way.lay(self._ys, first, STEPS, 0)
+            self._drive(first, first + 1, STEPS, 0)
+        self._drive(STEPS - moves, STEPS, STEPS, 0)
         return self._outcome(table, math.inf, False)
 
     def _start(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats) -> Floats:
-        table, start = np.zeros((LIMIT + 1, self._steps + 1)), self._context.start
+        table, start = np.zeros((LIMIT + 1, STEPS + 1)), self._context.start
         table[Y] = ys
         self._table, self._ys, self._there, self._evades = table, table[Y], there, manoeuvre.evades
         self._table[X, 0], self._table[V, 0], self._table[A, 0] = start.x, start.v, start.a
@@ -98,7 +99,7 @@ class Rollout:
         for step in range(1, self._traffic.last + 1):
             braking = max(braking, -self._table[A, step])
         for row in range(WALL, LIMIT + 1):
-            self._table[row, self._steps] = self._table[row, self._steps - 1]
+            self._table[row, STEPS] = self._table[row, STEPS - 1]
         x, v, a, y, wall, bumper, limit = table
         return Outcome(
             x, v, a, y, wall, bumper, limit, self._bound, self._nearest, self._urgent, braking, self._forced, self._slides,
@@ -108,7 +109,7 @@ class Rollout:
     def _tries(self, first: int, moves: int, goal: float, at_a_crawl: bool) -> bool:
         """Drives a lane change from a step on, for as long as it is admitted."""
         traffic, origin, forced, slides = self._traffic, self._ys[first], self._forced, self._slides
-        for step in range(first, self._steps + 1):
+        for step in range(first, STEPS + 1):
             share = min((step - first) / moves, 1.0)
             self._ys[step] = origin + (goal - origin) * share**3 * (10 - 15 * share + 6 * share * share)
         self._way.lay(self._ys, first, first, first + moves)
@@ -117,7 +118,7 @@ class Rollout:
             if not self._way.stays(vehicle) and traffic.rear(vehicle, first) > self._table[X, first] + PULL_OUT_ROOM:
                 self._way.clear(vehicle)
         self._is_trial = True
-        is_admitted = self._drive(first, min(first + moves + ANSWERED_FOR, self._steps), first, first + moves)
+        is_admitted = self._drive(first, min(first + moves + ANSWERED_FOR, STEPS), first, first + moves)
         self._is_trial = False
         if not is_admitted:
             self._forced, self._slides, self._crawls_until = forced, slides, -1
@@ -133,8 +134,11 @@ class Rollout:
             table[WALL, step], table[BUMPER, step] = way.wall, way.bumper
             self._advance(step, self._wanted(step, x, v, policy, first, last), way.safe, policy)
             self._watch(step, x, v)
+            is_crossing = first <= step < last and abs(self._ys[STEPS] - self._ys[step]) > NEARLY_THERE
+            if is_crossing and not self._is_trial and self._slot.cuts_off(way, step, x, v):
+                self._forced = max(self._forced, CUTTING_OFF)
             if first <= step < last + ANSWERED_FOR:
-                rolls = not self._slides and (v >= self._crawling or step > last or self._crawls_until >= 0)
+                rolls = not self._slides and (v >= CRAWLING or step > last or self._crawls_until >= 0)
                 is_calm = self._evades or (way.safe > -self._comfort and rolls)
                 is_admitted = is_admitted and is_calm and self._slot.admits(way, step, x, v, step - first, last - first)
                 if self._is_trial and not is_admitted:
@@ -203,7 +207,7 @@ class Rollout:
 
     def _rolling(self, step: int) -> float:
         """The least speed for the path at a step."""
-        step = min(step, self._steps - 1)
+        step = min(step, STEPS - 1)
         return HEADING_SPARE * abs(self._ys[step + 1] - self._ys[step]) / self._traffic.step / self._slope
 
     def _advance(self, step: int, wanted: float, safe: float, policy: Policy) -> None:
@@ -213,7 +217,7 @@ class Rollout:
         a = min(before + (wanted - before) * min(dt / policy.settles_in, 1.0), safe)
         if safe >= -self._comfort:
             a = max(a, -(AT_REST + LETTING_GO * max(v + before * dt, 0.0)))
-        change = dt * self._jerk * (INSIDE if min(safe, before) >= -self._comfort else self._firm)
+        change = dt * self._jerk * (INSIDE if min(safe, before) >= -self._comfort else FIRM)
         a = max(min(max(a, before - change), before + change), -self._hardest)
         after = v + dt * (before + a) / 2
         table[X, step + 1] = x + (

@@ -15,6 +15,7 @@ cdef class Slot:
     cdef double lining_up(self, int step, double x, double v, double wanted, double top)
     cdef bint is_open(self, int step, double x, double v, int moves)
     cdef bint admits(self, Way way, int step, double x, double v, int into, int moves)
+    cdef bint cuts_off(self, Way way, int step, double x, double v)
     cdef double _ahead_of(self, int follower, int step, double v, double time_gap)
     cdef double _behind(self, int leader, int step, double v, double time_gap)
 

@@ -82,6 +82,13 @@ class Slot:
                 return False
         return True
 
+    def cuts_off(self, way: Way, step: int, x: float, v: float) -> bool:
+        """Whether somebody behind us in the lane that we end in could not stop for us, even with no time to react."""
+        for other in range(self._traffic.count):
+            if way.stays(other) and not way.leads(other) and x < self._ahead_of(other, step, v, 0.0):
+                return True
+        return False
+
     def _ahead_of(self, follower: int, step: int, v: float, time_gap: float) -> float:
         traffic, envelope = self._traffic, self._traffic.envelope
         distance = envelope.distance(max(traffic.speed(follower, step), 0.0), v, time_gap, envelope.their_brake)

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 from cav_planner.planning.driving.envelope cimport Envelope
 
 cdef int SECONDS
+cdef int64_t BARRIER
 cdef double WAVE_SPEED, TREND_LASTS
 
 @cython.final
@@ -11,7 +12,7 @@ cdef class Traffic:
     cdef readonly Envelope envelope
     cdef double step, _period, overrun, _our_y, _our_speed, _half_lane
     cdef readonly int count, last
-    cdef int64_t _barrier, _platoon
+    cdef int64_t _platoon
     cdef const double[:, :] _fronts, _speeds, _ys
     cdef const double[:] lengths, widths, _grace, _grace_lasts
     cdef const int64_t[:] _ahead, _ids, _platoons, lanes

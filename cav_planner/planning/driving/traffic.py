@@ -22,7 +22,7 @@ class Traffic:
         self.step, self.count, self.last = STEP, len(surroundings.vehicles), len(forecast.times) - 2
         self._fronts, self._speeds, self._ys, self._ahead = forecast.front, forecast.v, forecast.y, forecast.ahead
         self.lengths, self.widths = surroundings.vehicles.length, surroundings.vehicles.width
-        self._ids, self._barrier, self.lanes = surroundings.vehicles.id, BARRIER, surroundings.lanes
+        self._ids, self.lanes = surroundings.vehicles.id, surroundings.lanes
         self._platoons, self._platoon = surroundings.vehicles.platoon, context.ego.platoon
         self._grace, self._grace_lasts = surroundings.grace, surroundings.grace_lasts
         self._period, self.overrun = context.begin - context.t, context.overrun
@@ -44,7 +44,7 @@ class Traffic:
         return self._ys[vehicle, min(step, self.last) + 1]
 
     def is_barrier(self, vehicle: int) -> bool:
-        return self._ids[vehicle] == self._barrier
+        return self._ids[vehicle] == BARRIER
 
     def is_partner(self, vehicle: int) -> bool:
         """Whether it is in our platoon, and so brakes with us."""
@@ -73,10 +73,10 @@ class Traffic:
         )
 
     def expected(self, vehicle: int, t: float) -> float:
-        """Its rear t seconds into the plan, if it comes to drive what those ahead of it drive, as their wave arrives."""
+        """Its rear t seconds into the plan, if it comes to drive what those ahead drive, as their wave arrives."""
         if not self._paths[vehicle, 0]:
             self._expect(vehicle)
-        second = min(int(t), SECONDS - 1)
+        second = int(min(t, SECONDS - 1))
         before = self._paths[vehicle, second] if second else 0.0
         return self.rear(vehicle, 0) + before + (t - second) * (self._paths[vehicle, second + 1] - before)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cav_planner.model.braking import passes_sooner
 from cav_planner.model.settings import Settings
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.perception.context import PlanningContext
@@ -21,7 +22,7 @@ BARRIER_FROM = 0.85  # share of the comfort bound from which a closed lane count
 class Way:
     def __init__(self, settings: Settings, context: PlanningContext, traffic: Traffic) -> None:
         self._traffic, self._half_width, self._length = traffic, context.half_width, context.ego.length
-        self._side, self._parked_side, self._parked = settings.gap.side, settings.gap.side * PARKED_SIDE, PARKED
+        self._side = settings.gap.side
         self._comfort = settings.vehicle.max_acceleration
         self._steps = np.zeros((traffic.count, 5), dtype=np.int64)
         self.follower = self.binding = -1
@@ -38,7 +39,7 @@ class Way:
             steps[vehicle, LAST] = steps[vehicle, TOUCH_LAST] = -1
             steps[vehicle, ORDER] = 0
             reach = traffic.widths[vehicle] / 2 + self._half_width
-            side = self._parked_side if traffic.speed(vehicle, 0) < self._parked else self._side
+            side = self._side * PARKED_SIDE if traffic.speed(vehicle, 0) < PARKED else self._side
             for step in range(start, ends + 1):
                 y = traffic.y(vehicle, step)
                 ours, goal = ys[step], ys[ends] if step >= claims_from else ys[step]
@@ -77,7 +78,8 @@ class Way:
             if step <= steps[vehicle, FIRST] or not steps[vehicle, ORDER]:
                 met = max(steps[vehicle, FIRST], step)
                 middle = x + v * (met - step) * traffic.step - self._length / 2
-                steps[vehicle, ORDER] = 1 if traffic.front(vehicle, met) > middle else -1
+                leads = traffic.front(vehicle, met) > middle and (met == step or not self._passes(vehicle, step, x, v))
+                steps[vehicle, ORDER] = 1 if leads else -1
             is_there = self.stays(vehicle) and steps[vehicle, FIRST] <= step + SOONEST
             if not self.leads(vehicle):
                 self.follower = vehicle if is_there and traffic.front(vehicle, step) < x else self.follower
@@ -85,6 +87,12 @@ class Way:
                 self._heed(vehicle, step, x, v, a, standstill)
                 if is_there:
                     hidden_from = min(hidden_from, traffic.wall(vehicle, step + LATEST))
+
+    def _passes(self, vehicle: int, step: int, x: float, v: float) -> bool:
+        traffic, envelope = self._traffic, self._traffic.envelope
+        overlap, lengths = x - traffic.rear(vehicle, step), self._length + traffic.lengths[vehicle]
+        closing = v - traffic.speed(vehicle, step)
+        return 0 < overlap < lengths and passes_sooner(overlap, lengths, closing, envelope.brake, envelope.time_gap)
 
     def _heed(self, vehicle: int, step: int, x: float, v: float, a: float, standstill: float) -> None:
         traffic, steps = self._traffic, self._steps
@@ -99,7 +107,7 @@ class Way:
         if safe < -0.95 * self._comfort:
             needed = self._steady(vehicle, step, x, v, clearance, TOUCH_FIRST)
             # After a cut-in the standstill gap can wait. Behind one that stops, it would never be won back.
-            if traffic.speed(vehicle, traffic.last) < self._parked:
+            if traffic.speed(vehicle, traffic.last) < PARKED:
                 needed = min(FOR_THE_GAP * needed, a)
             # One that has yet to pass us must keep its own distance until it does.
             if traffic.front(vehicle, step) < x - self._length:

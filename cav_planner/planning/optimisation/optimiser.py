@@ -59,8 +59,9 @@ class Optimiser:
         programme = self.following if following else self.tracking
         spacing, speed = self._platoon_reference(context, following) if following else self._rollout_reference(outcome)
         # From rest it takes more than the noise in a leader's speed, or a standing queue would be crept up on.
-        stands_below = STANDS_BELOW + (context.surroundings.speed_uncertainty if start.v == 0 else 0.0)
-        if start.v < STOP_SPEED and lateral.is_steady(start) and path.move is None and speed[SOON].max() < stands_below:
+        is_doubtful = start.v == 0 and speed.max() < STANDS_BELOW + context.surroundings.speed_uncertainty
+        stands = is_doubtful or speed[SOON].max() < STANDS_BELOW
+        if start.v < STOP_SPEED and lateral.is_steady(start) and path.move is None and stands:
             return last_metre(start)
         optimum = programme.along(start, spacing, speed)
         bounds = self._constraints.of(context, outcome, path, programme.speeds(optimum))

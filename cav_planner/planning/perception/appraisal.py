@@ -48,7 +48,9 @@ class Appraisal:
         for track in tracks:
             box = track.at(self._t)
             is_near = box.x > self._ego.x and abs(box.y - self._ego.y) < lane_width
-            if track.is_sure and not (is_near and track.y_doubt > LANE_IN_DOUBT):
+            # Believing in something behind us costs no braking, so that needs no more than to be likely.
+            is_believed = track.is_sure or (track.existence >= LIKELY and box.x < self._ego.x - self._ego.length)
+            if is_believed and not (is_near and track.y_doubt > LANE_IN_DOUBT):
                 sure.append((box.x, len(sure), box, track))
             elif track.existence >= 0:
                 doubtful.append(self._doubtful(track, box))

@@ -158,10 +158,10 @@ class LaneEstimator:
             estimate.usual_speed = last.usual_speed + weight * (speed - last.usual_speed)
             estimate.roughness = last.roughness + weight * (speeding_up - last.roughness)
             estimate.speed = min(estimate.usual_speed + PERSISTENCE * (speed - estimate.usual_speed), free_speed)
-        elif remembered and last.gap > IN_PLAIN_SIGHT * self._settings.perception.range:
+        elif remembered and not self._must_return(context, lane, last):
             estimate.watched, estimate.usual_speed, estimate.roughness = last.watched, last.usual_speed, last.roughness
             estimate.speed = free_speed - remembered * max(free_speed - last.usual_speed, 0.0)
-        else:  # its last leader was passed or has left it, in plain sight
+        else:
             last = last._replace(led_at=-math.inf)
         held_back = (narrow.speed for narrow in by_rules if narrow.bound.cause is Cause.NO_UNDERTAKING)
         estimate.speed = min(estimate.speed, *held_back, math.inf)
@@ -174,6 +174,11 @@ class LaneEstimator:
             t if ahead else last.led_at, cut_ins,
         )  # fmt: skip
         return estimate
+
+    def _must_return(self, context: PlanningContext, lane: int, last: LaneHistory) -> bool:
+        """Whether the rules send us back to a lane once its leader is passed, however slow it has been."""
+        was_passed = last.gap < IN_PLAIN_SIGHT * self._settings.perception.range
+        return was_passed and lane - context.lane == self._settings.rules.keep_to.sign != 0
 
     def _line(self, context: PlanningContext, members: list[int]) -> tuple[int | None, list[int], float]:
         """The nearest member behind us, those ahead up to the lane's end, and the metres to that end."""

@@ -6,7 +6,7 @@ from enum import Enum
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.braking import CRAWL_HEADING, CRAWLING
+from cav_planner.model.braking import CRAWL_HEADING, CRAWLING, dead_time, passes_sooner
 from cav_planner.model.quintics import Quintic, evaluate
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, Samples, State, Trajectory
@@ -111,8 +111,7 @@ class Guard:
             met = _first_abreast(across[vehicle], y, reach)
             if met == len(y):
                 continue
-            # One that is wholly behind us must keep its own distance, unless we move into its way.
-            is_behind = not moves_across and fronts[vehicle, 0] < x[0] - length
+            is_behind = met > 0 and not moves_across and self._must_keep_clear(context, vehicle)
             if is_behind or fronts[vehicle, met] - x[met] <= -length / 2:
                 cuts_off = cuts_off or (
                     moves_across and _cuts_off(context, fronts[vehicle], across[vehicle], x, y, reach)
@@ -131,6 +130,13 @@ class Guard:
         if wall < math.inf and not self._has_way_out(trajectory, context, wall):
             return Objection.NO_WAY_OUT
         return Objection.COLLISION if collides else Objection.CUTS_OFF if cuts_off else None
+
+    def _must_keep_clear(self, context: PlanningContext, vehicle: int) -> bool:
+        """Whether braking is no answer to a vehicle that comes over: it is behind us, or we are nearly past it."""
+        ego, other, settings = context.ego, context.surroundings.vehicles.row(vehicle), self._settings
+        overlap, lengths = ego.x - other.x + other.length, ego.length + other.length
+        brake = settings.vehicle.emergency_deceleration
+        return overlap >= lengths or passes_sooner(overlap, lengths, ego.v - other.v, brake, dead_time(settings))
 
     def _doubtful_wall(self, context: PlanningContext, y: Floats) -> float:
         """The nearest place at which something doubtful in our path would come to rest."""

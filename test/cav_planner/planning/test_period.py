@@ -1,7 +1,7 @@
 """Planning ten times a second, and being called less often than that."""
 
 import pytest
-from closed_loop import car, drive, scene, trip_settings
+from closed_loop import car, drive, platoon_gap, scene, trip_settings
 from scene_table import SIMPLE_FAULTS, braking, road
 
 from cav_planner.api import Planner
@@ -18,7 +18,10 @@ def test_the_solver_copes_from_rest_to_a_lower_limit():
 def test_a_reason_says_when_the_solver_gave_up(monkeypatch):
     for attempt in (solver.SUPPLE, solver.STIFF):
         monkeypatch.setitem(attempt, "max_iter", 2)
-    assert any("the solver gave up" in plan.reason for plan in drive(scene(0, speed_limit=12, duration=10)).plans)
+    run = drive(
+        scene(25, car(platoon_gap(25), braking(2, at=1), platoon=1), platoon=1, duration=14), controller="OC_M6"
+    )
+    assert any("the solver gave up" in plan.reason for plan in run.plans)
 
 
 @pytest.mark.parametrize(

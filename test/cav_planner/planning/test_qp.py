@@ -44,9 +44,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize(
-    ("programme", "weights"), [(CRUISE, TRACKING), (FOLLOW, FOLLOWING)], ids=["cruise", "follow"]
-)
+@pytest.mark.parametrize(("programme", "weights"), [(CRUISE, TRACKING), (FOLLOW, FOLLOWING)], ids=["cruise", "follow"])
 @pytest.mark.parametrize("case", CASES)
 def test_slsqp_agrees_and_the_bounds_hold_between_samples(case, programme, weights):
     start, pace, limit, wall = CASES[case]
@@ -81,4 +79,7 @@ def test_pieces_join_in_position_speed_and_acceleration():
 
 
 def test_an_impossible_stop_has_no_solution():
-    assert CRUISE.solve(CRUISE.along(State(0, 25, 0, 0), 0 * ROWS.times, 0 * ROWS.times + 20), *constraints(40, 100)) is None
+    assert (
+        CRUISE.solve(CRUISE.along(State(0, 25, 0, 0), 0 * ROWS.times, 0 * ROWS.times + 20), *constraints(40, 100))
+        is None
+    )
