@@ -2,9 +2,9 @@
 # The planner's keys and the simulated world's share this file, and each node takes those that it has.
 gap:
   free: 1.2  # s
-  longest_at_rest: 20  # m
+  longest_at_rest: 25  # m
   longest_time: 2.5  # s
-  longest: 100  # m, inside the sensors' range
+  longest: 110  # m, inside the sensors' range
   lane_change: 1.0  # s
   entry: 0.3  # s
   side: 0.5  # m, for a car that trails its path

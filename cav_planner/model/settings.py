@@ -91,7 +91,9 @@ class PlannerSettings:
     drift_speed: float = setting(2.0, "m/s", "Tracking error in speed that restarts from the measurement", 0.1, 10)
     switch_time: float = setting(6.0, "s", "Time that a lane change must save, since lanes' speeds are noisy", 0, 600)
     switch_time_unvalued: float = setting(90.0, "s", "The same while time is free", 0, 600)
-    settle_time: float = setting(20.0, "s", "How long after a lane change the next must prove itself longer", 1, 600)
+    settle_time: float = setting(
+        20.0, "s", "How long after a lane change the next must save more, and for longer", 1, 600
+    )
     lane_change_ease: float = setting(1.15, "", "A lane change's duration over the shortest comfortable one", 1, 2)
     acceleration_weight: float = setting(6.0, "s²", "Of acceleration against speed error; more is calmer", 0.1, 100)
     jerk_weight: float = setting(2.5, "s⁴", "Of jerk against speed error; more is smoother", 0.1, 100)

@@ -22,6 +22,7 @@ from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
+RESTLESSNESS = 1.5  # times the switching cost that is added just after a lane change
 SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change
 EVADES_FROM = 0.85  # share of full braking from which steering round is weighed; below it, braking is the safer
 IN_A_QUEUE = 3.0  # times as long that a choice must last there, where neighbours hide each other and gaps come and go
@@ -56,6 +57,8 @@ class Search:
         self._in_platoon = platoon.membership is Membership.ACTIVE
         self._costs = CostModel(settings, context, lanes[context.lane])
         self._scheduler = Scheduler(settings, context, platoon, lanes, self._costs, not route.must_leave)
+        self._unsettled = math.exp((commitment.changed_at - context.t) / settings.planner.settle_time)
+        """1 just after a lane change, or after giving one up, when the lanes' speeds are least well known."""
         self._drives: dict[int, list[Drive]] = {}
         self.fates: dict[Target, Candidate | str] = {}
         """Each target state's best manoeuvre, or why it has none. The present course comes first."""
@@ -147,17 +150,17 @@ class Search:
         margin = 0.0 if target.in_platoon == self._in_platoon else PLATOON_MARGIN
         if target.lane in (context.lane, commitment.lane(context)) or self._route.urgency(target.lane):
             return margin
-        return margin + self._costs.switching
+        is_return = target.lane - context.lane == self._settings.rules.keep_to.sign
+        return margin + self._costs.switching * (1 if is_return else 1 + RESTLESSNESS * self._unsettled)
 
     def _must_last(self, lane: int) -> float:
-        """Seconds. Soon after a lane change, or after giving one up, the next of choice must last longer."""
+        """Seconds for which a lane must be the best before it is chosen."""
         planner, context = self._settings.planner, self._context
         if lane == context.lane or self._route.urgency(lane):
             return planner.decide_after
-        recently = math.exp((self.commitment.changed_at - context.t) / planner.settle_time)
         return (
             planner.decide_after * (IN_A_QUEUE if context.start.v < FLOWING else 1)
-            + SETTLING * planner.settle_time * recently
+            + SETTLING * planner.settle_time * self._unsettled
         )
 
 

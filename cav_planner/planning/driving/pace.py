@@ -13,6 +13,7 @@ SPARE_GAP = 0.25  # s beyond t_p, so that the policy's ordinary errors stay outs
 WAVE_LENGTH = 2.0  # s of gap that take 63% of what a buffer can save
 AVOIDABLE = 0.3  # share of a leader's speeding up that an endless buffer spares its follower
 SLIGHTEST = 0.1  # m/s² of easing off that are worth interrupting the motion for
+WITHIN_REACH = 0.25  # share of `platoon.reach` that is kept as a buffer behind a planner, which we may want to join
 SLOWEST = 3.0  # m/s for which a buffer is sized in a queue
 
 
@@ -37,6 +38,9 @@ def pace_in(settings: Settings, context: PlanningContext, lane: LaneEstimate, st
         saves = AVOIDABLE * (1 - energy.recovered) * energy.price * energy.mass * speed * lane.roughness
         costs = settings.gap.buffer_loss * WAVE_LENGTH * settings.value_of_time / 3600 * lane.losses
         buffer = WAVE_LENGTH * speed * math.log(max(saves / costs, 1.0))
+    if settings.controller.platoons and lane.leader is not None:
+        is_planner = context.surroundings.vehicles.id.item(lane.leader) in context.surroundings.intents
+        buffer = min(buffer, WITHIN_REACH * settings.platoon.reach) if is_planner else buffer
     if (place := lane.place) is None:
         return Pace(time_gap, buffer, standstill)
     if not place.in_sight:

@@ -102,8 +102,8 @@ class Rollout:
             self._table[row, STEPS] = self._table[row, STEPS - 1]
         x, v, a, y, wall, bumper, limit = table
         return Outcome(
-            x, v, a, y, wall, bumper, limit, self._bound, self._nearest, self._urgent, braking, self._forced, self._slides,
-            self._slot.lined_up, begins, bool(at_a_crawl),
+            x, v, a, y, wall, bumper, limit, self._bound, self._nearest, self._urgent, braking, self._forced,
+            self._slides, self._slot.lined_up, begins, bool(at_a_crawl),
         )  # fmt: skip
 
     def _tries(self, first: int, moves: int, goal: float, at_a_crawl: bool) -> bool:

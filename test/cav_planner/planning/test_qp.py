@@ -38,7 +38,7 @@ def constraints(limit, wall):
 
 CASES = {
     "a speed limit in the way": (State(0, 20, 1, 0), 28.0, 22.0, np.inf),
-    "the acceleration bound": (State(0, 5, 0, 0), 20.0, 40.0, np.inf),
+    "the acceleration bound": (State(0, 5, 0, 0), 10.0, 40.0, np.inf),
     "a slow leader": (State(0, 20, 0, 0), 20.0, 40.0, 45 + 12 * ROWS.times),
     "a stop": (State(0, 8, 0, 0), 3.0, 40.0, 35.0),
 }
