@@ -13,10 +13,10 @@ from cav_planner.model.fuel import SLIPSTREAM_FULL, SLIPSTREAM_NONE, SLIPSTREAM_
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Action
-from cav_planner.planning.driving.manoeuvre import STEPS, Outcome
+from cav_planner.planning.driving.manoeuvre import Outcome
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import FASTEST, LaneEstimate
-from cav_planner.planning.perception.prediction import STEP
+from cav_planner.planning.perception.prediction import STEP, STEPS
 
 LASTS = STEPS * STEP  # s of a rollout
 CRAWL = 0.5  # m/s that even a standing queue is taken to make, which keeps its time finite

@@ -15,7 +15,7 @@ from cav_planner.planning.behaviour import gaps
 from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.driving.course import Course
-from cav_planner.planning.driving.manoeuvre import NOBODY, STEPS, Manoeuvre, RuledOut
+from cav_planner.planning.driving.manoeuvre import NOBODY, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.rollout import Rollout
@@ -27,7 +27,7 @@ from cav_planner.planning.optimisation.pull_out import is_dead_end, pull_out
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.intrusions import PARKED
 from cav_planner.planning.perception.lanes import LaneEstimate
-from cav_planner.planning.perception.prediction import STEP
+from cav_planner.planning.perception.prediction import STEP, STEPS
 
 TIMES = STEP * np.arange(STEPS + 1.0)
 TIMED_FROM = 1.2  # s before its start at which a lane change is timed, so that other planners see it coming

@@ -8,7 +8,6 @@ from cav_planner.model.plan import Bound
 
 NOBODY = -1
 FIRM = 2.0  # times the comfort bounds: the most that is no emergency
-STEPS = 75  # of a rollout: 30 s, in which a gap is reached and a lane change shows what it gains
 
 
 class RuledOut(Exception):  # noqa: N818  (an outcome, not an error)

@@ -8,12 +8,13 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import FIRM, STEPS, Manoeuvre, Outcome
+from cav_planner.planning.driving.manoeuvre import FIRM, Manoeuvre, Outcome
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.slot import Slot
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.prediction import STEPS
 
 X, V, A, Y, WALL, BUMPER, LIMIT = 0, 1, 2, 3, 4, 5, 6
 INSIDE = 0.9  # share of the comfort bounds that the policy uses, which leaves the QP room around it

@@ -19,6 +19,8 @@ from cav_planner.planning.tracking.box import boxes_of
 
 STEP = 0.4  # s between the times at which a plan is bounded, whatever the period: its shortest quintic lasts three
 STOPS_IN = 2.0  # s in which a crawling driver comes to rest without effort
+FEWEST_STEPS = 5  # of a plan, so that each of its four quintics has one
+STEPS = 75  # of a rollout, and the most of a plan: 30 s, in which a gap is reached and shows what it gains
 INTENT_RANGE = 120.0  # m; farther planners are predicted like any vehicle
 INTENT_EXPIRES = 1.3  # s after which a shared trajectory says more about the radio than about its sender
 
@@ -56,7 +58,7 @@ class Forecast:
 
 
 def horizon_steps(settings: Settings) -> int:
-    return round(settings.planner.horizon / STEP)
+    return min(max(round(settings.planner.horizon / STEP), FEWEST_STEPS), STEPS)
 
 
 def predict_motion(vehicles: Vehicles, road: Road, times: Floats) -> Prediction:

@@ -92,6 +92,11 @@ def test_values_beyond_a_files_ranges_still_work():
     assert Planner(odd).step(scene()).mode == "optimal"
 
 
+@pytest.mark.parametrize(("period", "horizon"), [(0.1, 0.6), (0.4, 60)])
+def test_any_horizon_of_five_periods_works(period, horizon):
+    assert Planner(Settings(planner=PlannerSettings(period, horizon))).step(scene()).mode == "optimal"
+
+
 def test_the_plan_keeps_clear_of_what_the_predictor_expects():
     def stopping(vehicles, road, times):
         return Prediction(np.maximum(vehicles.v[:, None] - 2 * times, 0), vehicles.y[:, None] + 0 * times)
