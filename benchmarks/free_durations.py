@@ -9,13 +9,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
-from cav_planner.model.loops import Quintic
 from numpy.polynomial.polynomial import polyder, polyval
 from scipy.optimize import minimize
 
 from benchmarks.common import scenes_of
 from cav_planner.model.arrays import Floats
-from cav_planner.model.quintics import evaluate, shift
+from cav_planner.model.quintics import Quintic, evaluate, shift
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
 from cav_planner.planning.optimisation.curves import Curve

@@ -62,8 +62,10 @@ class Commitment(NamedTuple):
             return carried if is_next else carried._replace(gap=None, announced_at=math.inf)
         if max(move.lane, move.origin) >= lanes or move.end < context.begin + INSTANT or has_left(move, context.start):
             return Commitment(changed_at=self.changed_at)
+        if strayed and move.shape:  # a path at a crawl is laid afresh
+            return self._replace(move=None)
         if strayed:
-            return self._replace(move=move._replace(end=max(move.end, context.begin + AFTER_RESTART), shape=()))
+            return self._replace(move=move._replace(end=max(move.end, context.begin + AFTER_RESTART)))
         return self
 
     def challenged_by(self, lane: int, context: PlanningContext) -> "Commitment":

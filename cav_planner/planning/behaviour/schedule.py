@@ -11,7 +11,7 @@ from cav_planner.model.plan import Target
 from cav_planner.model.platoon import Role
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import Action
-from cav_planner.planning.behaviour.cost import CRAWL, CostModel, Stage
+from cav_planner.planning.behaviour.cost import CRAWL, LASTS, CostModel, Stage
 from cav_planner.planning.behaviour.platoon_protocol import LONGEST_SPLIT, Link, Offer, Phase, PlatoonProtocol
 from cav_planner.planning.behaviour.sequences import sequence
 from cav_planner.planning.driving.manoeuvre import RuledOut
@@ -194,7 +194,9 @@ class Scheduler:
         stages = self._life(role, merge, gap, max(self._time_to(split_x, estimate), merge))
         gain = costs.platoon_gain(estimate, stages, self._is_rough(role, partner))
         if role is Role.MEMBER:
-            gain -= costs.gap_change(estimate) * (1 + (split_x < context.road.destination))
+            # A short gap is closed with speed that a free agent would soon have gained as well.
+            closing = min(self._surplus(gap) / (platoon.closing_speed * LASTS), 1.0)
+            gain -= costs.gap_change(estimate) * (closing + (split_x < context.road.destination))
         return gain, offer, stages
 
     def _planner_ahead(self) -> Offer | None:

@@ -39,7 +39,8 @@ def stitch_onto(settings: Settings, scene: Scene, last: Plan | None) -> Stitch:
     lead_in = last.trajectory.between(t, t + planner.period)
     now = lead_in[0].state(t)
     slipped = abs(ego.x - now.x) > planner.drift_along or abs(ego.v - now.v) > planner.drift_speed
-    strayed = abs(ego.y - now.y) > planner.drift_across
+    # A vehicle that was held has not moved across either.
+    strayed = abs(ego.y - now.y) > planner.drift_across or (slipped and ego.v <= STANDING)
     easing = last.mode is Mode.EMERGENCY and now.a < -vehicle.max_acceleration + 1e-6
     if not (slipped or strayed or easing):
         return Stitch(lead_in)

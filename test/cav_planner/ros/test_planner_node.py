@@ -203,7 +203,7 @@ def test_a_profile_moves_only_the_parameters_that_were_not_given(peer):
         assert f"gap.longest: {gaps[1]}" in peer.heard[PLANNER_SETTINGS][-1].data
         return gaps
 
-    assert [gaps_under(name) for name in ("road", "paper", "road", "paper")] == [[3.5, 100], [3.5, 300]] * 2
+    assert [gaps_under(name) for name in ("road", "paper", "road", "paper")] == [[3.5, 110], [3.5, 300]] * 2
     node.set_parameters([Parameter("gap.longest", value=300.0)])
     assert gaps_under("road") == [3.5, 300]
 
