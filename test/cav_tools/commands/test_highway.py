@@ -15,6 +15,7 @@ FLEET = {
     "fleet": 4,
     "state": "free",
     "controller": "OC_M0",
+    "value_of_time": 0,  # or the first speeds up to the limit, where nobody can close up to it
     "duration": 120,
     "gap.free": 1.2,
     "drivers.time_gap": 1.2,
