@@ -26,6 +26,7 @@ _measured = attrgetter(*_MEASURED)
 _FEWEST_PERIODS = 5  # in a plan, so that each of its four quintics has one
 _ABOVE_ZERO = re.compile(
     r"vehicle\.(max_|emerg|braking)|planner\.(period|settle|lane_ch)|.*_weight|idm|fuel\.(air|price|beta)|.*closing"
+    r"|gap\.buffer_loss"
 )
 """The settings that are divided by."""
 _FINITE = re.compile(r"gap\.(free|platoon)|planner\.(period|horizon)|vehicle\.max_heading|.*_weight")

@@ -160,7 +160,9 @@ class Policy:
             leeway = MAY_SPEED_UP * t * t / 2 + coasting * t * (t / 2 + kept)
             at_most = min(at_most, (self._room(step, x, leader, t) + leeway) / (t + kept))
             t *= LOOK_GROWS
-        shortfall = min(max(1 - (traffic.rear(leader, step) - x) / (self.standstill + self._time_gap * v), 0.0), 1.0)
+        shortfall = min(
+            max(1 - (traffic.rear(leader, step) - x) / max(self.standstill + self._time_gap * v, 1.0), 0.0), 1.0
+        )
         slowest_soon = min(traffic.speed(leader, step), traffic.speed(leader, traffic.last))
         yielding = max(min(v, slowest_soon - YIELD - YIELD_MORE * shortfall), 0.0)
         return max(at_most, max(self._creep(step, x, leader), yielding) + self.answers_in * coasting)

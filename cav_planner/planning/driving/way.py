@@ -115,7 +115,7 @@ class Way:
             safe = max(safe, min(-0.95 * self._comfort, needed))
         if step <= SOONEST and steps[vehicle, TOUCH_FIRST] <= step and self.stays(vehicle):
             # A forecast lets hard braking fade. If it lasts and comfort cannot answer, each cycle would ask for more.
-            lasting = -v * v / (2 * max(traffic.rest(vehicle, self._comfort) - standstill - x, v))
+            lasting = -v * v / (2 * max(traffic.rest(vehicle, self._comfort) - standstill - x, v, CLEARANCE))
             safe = min(safe, lasting) if lasting < -self._comfort else safe
         if safe < self.safe:
             self.safe, self.binding = safe, vehicle

@@ -148,3 +148,8 @@ def test_it_rides_out_the_dip_of_a_car_that_cuts_in():
     assert run.v.min() > 16.5
     assert (run.gap / run.v).min() > 1.9
     assert run.gap[-1] > free_gap(run.v[-1])
+
+
+def test_it_stands_on_behind_a_leader_that_lurches_and_stops():
+    run = drive(scene(0, car(2, {0: 0, 1: 0, 1.5: 2, 2.1: 0}), duration=4), planner__period=0.1)
+    assert run.x[-1] < 1
