@@ -68,7 +68,8 @@ class Policy:
     def cheapest(self, step: int, x: float, v: float, leader: int) -> float:
         """The acceleration that keeps the gap between floor and ceiling. `headroom` is what the floor allows."""
         top = self._top(x + v * self._coasts_early)
-        self.limit(x)
+        # The acceleration arrives late, so it must suit the grade where it does.
+        self.limit(x + v * (self.settles_in + self._traffic.step))
         coasting = self._pieces[self._piece, 2] + self._drag * v * v
         cruising = max((top - v) / self.answers_in, -coasting)
         if leader < 0:

@@ -45,6 +45,16 @@ def test_it_gives_up_speed_before_a_descent():
     assert run.v.max() <= 30.01
 
 
+def test_it_does_not_propel_as_a_descent_levels_out():
+    starts = np.arange(-100.0, 2000, 25)
+    grades = -0.04 * np.sin(np.pi * np.clip(starts + 12.5, 0, 500) / 500)
+    hill = Road(tuple(Piece(x, x + 25, (30,), grade) for x, grade in zip(starts, grades, strict=True)))
+    run = drive(scene(25, road=hill, duration=20), **PETROL, planner__cruise_speed=25)
+    levelling = (run.x > 280) & (run.x < 400)
+    free = -energy_model(run.settings.fuel).coasting(run.v, np.interp(run.x, starts + 12.5, grades))
+    assert (run.a - free)[levelling].max() < 0.01
+
+
 def test_it_keeps_ahead_of_a_faster_follower_although_its_own_gap_is_short():
     leader, follower = stream(0, 25, 3.5, 0.4, first=0, cars=2)
     run = drive(scene(18, leader, follower, speed_limit=28, duration=25))
