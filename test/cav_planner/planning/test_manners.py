@@ -215,7 +215,8 @@ def test_a_predictor_that_expects_the_leader_to_slow_lowers_the_speed():
             v = np.maximum(vehicles.v[:, None] - slowing * times, 0)
             return Prediction(v, np.outer(vehicles.y, np.ones(len(times))))
 
-        recording = scene(22, car(70, 22), speed_limit=25, duration=6)
+        # The gap starts at its ceiling, where a steady leader gives no reason to coast.
+        recording = scene(22, car(75, 22), speed_limit=25, duration=6)
         return on_the_road(recording, planner=partial(Planner, predictor=predictor))
 
     steady, slowing = expecting(0.0), expecting(0.7)
