@@ -58,6 +58,10 @@ class Rollout:
         self._way.lay(self._ys, 0, first, last)
         self._drive(0, first, STEPS, 0)
         is_admitted = self._drive(first, STEPS, first, last)
+        if 0 < begins < ends and self._slot.has_rival(
+            first, self._table[X, first], self._table[V, first], last - first
+        ):
+            is_admitted = False
         return self._outcome(table, begins if is_admitted else math.inf, False)
 
     def seeking(

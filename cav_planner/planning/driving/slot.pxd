@@ -14,6 +14,7 @@ cdef class Slot:
     cdef void aim_for(self, manoeuvre)
     cdef double lining_up(self, int step, double x, double v, double wanted, double top)
     cdef bint is_open(self, int step, double x, double v, int moves)
+    cdef bint has_rival(self, int step, double x, double v, int moves)
     cdef bint admits(self, Way way, int step, double x, double v, int into, int moves)
     cdef bint cuts_off(self, Way way, int step, double x, double v)
     cdef double _ahead_of(self, int follower, int step, double v, double time_gap)

@@ -52,12 +52,15 @@ class Slot:
 
     def is_open(self, step: int, x: float, v: float, moves: int) -> bool:
         """Whether we are beside the gap, so that a lane change of some steps is worth a trial."""
-        traffic = self._traffic
         if self._follower >= 0 and x < self._ahead_of(self._follower, step, v, self._follower_gap):
             return False
         if self._leader >= 0 and x > self._behind(self._leader, step, v, self._leader_gap):
             return False
-        halfway = step + moves // 2
+        return not self.has_rival(step, x, v, moves)
+
+    def has_rival(self, step: int, x: float, v: float, moves: int) -> bool:
+        """Whether somebody beyond the lane could take the same place in it, during a lane change of some steps."""
+        traffic, halfway = self._traffic, step + moves // 2
         x += v * (halfway - step) * traffic.step
         for other in range(traffic.count if self._heeds_rivals else 0):
             if (
@@ -67,8 +70,8 @@ class Slot:
                 < x
                 < traffic.front(other, halfway) + self._length + self._standstill
             ):
-                return False
-        return True
+                return True
+        return False
 
     def admits(self, way: Way, step: int, x: float, v: float, into: int, moves: int) -> bool:
         """Whether the envelope holds to all in the new lane, some steps `into` a lane change."""

@@ -93,6 +93,14 @@ def test_on_the_way_to_an_exit_it_waits_for_a_rival_beyond_the_next_lane():
     assert run.y[-1] < 0.2
 
 
+def test_it_waits_for_a_rival_that_is_first_seen_after_the_announcement():
+    rival = car(-13, 28)
+    t = np.array([0.5, 30.0])
+    late = replace(rival, t=t, **{name: np.interp(t, rival.t, getattr(rival, name)) for name in "xyv"})
+    run = drive(scene(26, late, y=7.0, road=exit_road(3, 800, 0), duration=3), profile="road")
+    assert run.y.min() > 6.8
+
+
 def test_a_leader_that_is_first_seen_a_car_length_ahead_is_not_trusted_to_hold_its_speed():
     run = drive(scene(25, car(5, 23), speed_limit=25, duration=2), profile="road")
     assert run.a[run.during(0, 0.7)].min() < -1.5
