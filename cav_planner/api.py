@@ -1,7 +1,8 @@
 """The planner's public names. They are not in the package's root, so that importing a message loads no solver."""
 
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.errors import InputError
-from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan
+from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Takeover
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Controller, Settings
@@ -17,6 +18,7 @@ __all__ = [
     "Cause",
     "Controller",
     "CostTerm",
+    "DriverCommand",
     "Feed",
     "Gap",
     "InputError",
@@ -31,6 +33,7 @@ __all__ = [
     "Road",
     "Scene",
     "Settings",
+    "Takeover",
     "Trajectory",
     "Vehicle",
     "Vehicles",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.trajectory import Trajectory
 
@@ -48,6 +49,20 @@ class Cause(str, Enum):
     NO_UNDERTAKING = "no_undertaking"
     BLIND = "blind"
     """There is no feed."""
+    SET_SPEED = "set_speed"
+    TAKEOVER = "takeover"
+    """Stopping, because nobody took over."""
+
+
+class Takeover(str, Enum):
+    """Why the driver is asked to take over."""
+
+    BLIND = "blind"
+    ROAD_END = "road_end"
+    LANE_END = "lane_end"
+    """The lane ends, and there is no gap."""
+    OBSTACLE = "obstacle"
+    """Something stands in the lane that cannot be passed."""
 
 
 class Bound(NamedTuple):
@@ -94,3 +109,10 @@ class Plan:
     """What sets the acceleration at the plan's start."""
     announced_for: float | None = None
     """Seconds for which the change to the target lane has been announced, or was before it began."""
+    indicator: int = 0
+    """1 for left, -1 for right, 0 for off."""
+    hazard_lights: bool = False
+    takeover: Takeover | None = None
+    """Set while the driver is asked to take over."""
+    command: DriverCommand = DriverCommand()  # noqa: RUF009 (frozen)
+    """The one in force."""

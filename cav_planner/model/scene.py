@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import Trajectory
@@ -35,3 +36,5 @@ class Scene:
     """One on a good radio; on a bad one none, or several in any order."""
     requests: tuple[PlatoonRequest, ...] = ()
     responses: tuple[PlatoonResponse, ...] = ()
+    command: DriverCommand | None = None
+    """None leaves the last one in force."""

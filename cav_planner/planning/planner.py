@@ -85,6 +85,12 @@ class Planner:
         answer = checking.first_safe(choice.drives, schedule, lanes[context.lane].leader, self._platoon.role)
         return self._commit(percept, choice, answer, self._verdicts(context, choice, answer, proposals, checking))
 
+    def configure(self, settings: Settings) -> None:
+        """Changes the settings while driving. The tracks, the manoeuvre and the platoon stay."""
+        self._given = checked_settings(settings)
+        self._cadence = Cadence(self._given.planner.period)
+        self._configure(self._given.planner.period)
+
     def resume(self, plan: Plan) -> None:
         """Takes a plan made elsewhere, such as a recorded one, as what the vehicle is committed to."""
         self._last = plan
