@@ -37,7 +37,7 @@ class DrivenVehicle:
         self._lateral_move: tuple[float, Quintic] | None = None
         """The start and the curve of a safe stop's move to a lane's centre."""
         is_ideal = ground is None and self._settings.car.is_ideal
-        self.car = None if is_ideal else RealCar(self._settings, ground or STRAIGHT, t, self.state)
+        self.car = None if is_ideal else RealCar(self._settings, ground or traffic.ground or STRAIGHT, t, self.state)
         self._makes_paths = ground is None
 
     @property
@@ -59,6 +59,12 @@ class DrivenVehicle:
             self.plan, self._trajectory, self._planned_at = plan, plan.trajectory, plan.t
             if self.car and self._makes_paths:
                 self.car.path = self.car.path_of(plan.trajectory, self._t)
+
+    def move_across(self, by: float) -> None:
+        """The lanes have new numbers, and the vehicle stays where it is."""
+        self.state, self._lateral_move = self.state._replace(y=self.state.y + by), None
+        segments = (part._replace(y=(part.y[0] + by, *part.y[1:])) for part in self._trajectory.segments)
+        self._trajectory = Trajectory(tuple(segments))
 
     def drive(self, times: Sequence[float]) -> list[State]:
         """Drive on, and return the state at each of the times."""

@@ -3,7 +3,6 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from itertools import count
 from typing import Generic, TypeVar
 
@@ -66,6 +65,10 @@ class Radio:
         self._roads: dict[tuple[int, float], Road] = {}
         """What is sent within each piece, on the way to each destination."""
 
+    def describe(self, road: Road) -> None:
+        """Another road from now on."""
+        self._road, self._roads = road, {}
+
     def report(self, t: float, ego: Vehicle, everyone: Vehicles, intents: Mapping[int, Trajectory]) -> None:
         """Send a vehicle what the roadside unit of its piece sees, and whoever it hears directly."""
         faults, index = self._faults, self._road.piece_index(ego.x)
@@ -88,6 +91,6 @@ class Radio:
         whole = self._signposted(x)
         index = whole.piece_index(x)
         if (key := (index, whole.destination)) not in self._roads:
-            last = whole.piece_index(whole.pieces[index].end + ROAD_AHEAD)
-            self._roads[key] = replace(whole, pieces=whole.pieces[index : last + 1])
+            piece = whole.pieces[index]
+            self._roads[key] = whole.around(piece.start, piece.end + ROAD_AHEAD)
         return self._roads[key]

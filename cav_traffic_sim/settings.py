@@ -52,6 +52,7 @@ class RoadSettings:
     lane_width: float = setting(3.5, "m", "Width of a lane", 2.5, 6)
     destination_lanes: tuple[int, ...] = setting((), "", "The lanes in which to end the trip; empty for any", 0, 15)
     grades: tuple[float, ...] = setting((), "", "Rise over run of each piece; the rest are level", -STEEPEST, STEEPEST)
+    bend_acceleration: float = setting(2.0, "m/s²", "Sideways acceleration that sets a map's limits in bends", 0.1, 10)
 
 
 @dataclass(frozen=True)
@@ -221,3 +222,6 @@ class TripSettings(Settings):
     id_column: str = setting("", "", "The same for a scene's vehicle ids")
     x_column: str = setting("", "", "The same for a scene's positions along the road")
     y_column: str = setting("", "", "The same for a scene's positions across the road")
+    map: str = setting("", "", "An OpenDRIVE or Lanelet2 map to drive on, in place of the paper's road")
+    start: str = setting("", "", "X,Y on the map; empty for the beginning of its longest road")
+    goal: str = setting("", "", "X,Y on the map; empty to follow the main road")

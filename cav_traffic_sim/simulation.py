@@ -50,7 +50,6 @@ class Simulation:
         self.sensors: dict[int, SensorSuite] = {}
         """By id, if the settings ask for a tracker or for faults of the odometry."""
         self._traffic = open_traffic(settings, traffic)
-        self.road: Road = self._traffic.road
         self.recorded = isinstance(self._traffic, RecordedTraffic)
         """Whether the other vehicles replay a recording, and so cannot react."""
         self.t = 0.0
@@ -84,6 +83,25 @@ class Simulation:
         self._traffic.close()
 
     @property
+    def road(self) -> Road:
+        """On a map it is laid out anew from time to time."""
+        return self._traffic.road
+
+    @property
+    def ground(self) -> Ground | None:
+        """Where the road lies, if it is on a map."""
+        return self._traffic.ground
+
+    @property
+    def goal_reached(self) -> bool | None:
+        """None if there is no goal."""
+        if not (self._traffic.has_goal or self.road.destination_lanes):
+            return None
+        if not self._traffic.has_goal:
+            return bool(self.exit_made)
+        return self._driven[SUBJECT].state.x >= self.road.destination and not self._traffic.gave_up_goal
+
+    @property
     def done(self) -> bool:
         return self.progress >= 1 or self.stalled
 
@@ -96,7 +114,7 @@ class Simulation:
     def progress(self) -> float:
         """From 0 to 1."""
         driven = (self._driven[SUBJECT].state.x - self._start_x) / max(self.road.destination - self._start_x, 1e-9)
-        is_over = self.t > self._duration - INSTANT or self.exit_made is False
+        is_over = self.t > self._duration - INSTANT or self.exit_made is False or self._traffic.gave_up_goal
         return 1.0 if is_over else min(max(driven, self.t / self._duration), 1.0)
 
     @property
@@ -177,6 +195,7 @@ class Simulation:
         self._judge_exit(signposted, [*paths[SUBJECT], subject.state])
 
         rows = self._record(times, planned, paths) if times else {}
+        self._follow_route()
         self._update_drivers()
         self._make_scenes(requests)
         return rows
@@ -188,6 +207,16 @@ class Simulation:
     @property
     def _duration(self) -> float:
         return min(self.settings.duration or math.inf, self._traffic.duration)
+
+    def _follow_route(self) -> None:
+        before, moved_by = self.road, self._traffic.route_again()
+        if self.road is not before:
+            self._radio.describe(self.road)
+        if moved_by:
+            self._driven[SUBJECT].move_across(moved_by)
+            self.totals[SUBJECT].renumber(round(moved_by / self.road.lane_width))
+            for suite in self.sensors.values():
+                suite.move_across(moved_by)
 
     def _judge_exit(self, road: Road, path: Sequence[State]) -> None:
         if road.destination_lanes and (there := next((at for at in path if at.x >= road.destination), None)):

@@ -30,6 +30,36 @@ class Closure(NamedTuple):
     end: float
 
 
+class SolidLine(NamedTuple):
+    """A stretch on which a lane may not be left to one side: 1 for the left, -1 for the right."""
+
+    lane: int
+    side: int
+    start: float
+    end: float
+
+
+class Fork(NamedTuple):
+    """The last place to get into the lanes that stay on the route. The others go on, but elsewhere."""
+
+    x: float
+    lanes: tuple[int, ...]
+
+
+class Merge(NamedTuple):
+    """Another road runs into a lane from one side, with no stretch on which to change lanes.
+
+    Until `start` its traffic is one lane to that side. By `end` it is in the lane, and all beyond it have moved up.
+    """
+
+    lane: int
+    side: int
+    start: float
+    end: float
+    gives_way: bool
+    """Whether it is this lane that must wait for a gap, at `start`."""
+
+
 @dataclass(frozen=True)
 class Road:
     """Adjoining pieces with equally many lanes. Beyond them, the first and last pieces' limits carry on."""
@@ -40,6 +70,11 @@ class Road:
     """Where the trip ends; the road itself goes on."""
     destination_lanes: tuple[int, ...] = ()
     """The lanes in which to reach the destination; empty for any."""
+    solid_lines: tuple[SolidLine, ...] = ()
+    forks: tuple[Fork, ...] = ()
+    merges: tuple[Merge, ...] = ()
+    numbering: int = 0
+    """Changes when the same lanes get other numbers, as they may on a new route."""
 
     @cached_property
     def lanes(self) -> int:
@@ -78,6 +113,19 @@ class Road:
         wanted = self.destination_lanes
         if not (isinstance(wanted, tuple | list) and all(map(self._is_lane, wanted))):
             return f"destination_lanes: expected a tuple of lanes from 0 to {self.lanes - 1}, got {wanted!r}"
+        return self._junction_fault()
+
+    def _junction_fault(self) -> str:
+        for name, kind in (("solid_lines", SolidLine), ("merges", Merge)):
+            for index, one in enumerate(getattr(self, name)):
+                is_placed = isinstance(one, kind) and self._is_lane(one.lane) and _are_numbers(one[2:4])
+                if not (is_placed and one.side in (-1, 1) and one.start < one.end):
+                    expected = f"a {kind.__name__} in a lane, with a side of 1 or -1 and a start before its end"
+                    return f"{name}[{index}]: expected {expected}, got {one!r}"
+        for index, fork in enumerate(self.forks):
+            is_placed = isinstance(fork, Fork) and _are_numbers((fork.x,)) and isinstance(fork.lanes, tuple | list)
+            if not (is_placed and fork.lanes and all(map(self._is_lane, fork.lanes))):
+                return f"forks[{index}]: expected a Fork with a place and some of the lanes, got {fork!r}"
         return ""
 
     def _is_lane(self, lane: object) -> bool:
@@ -102,6 +150,16 @@ class Road:
     def between(self, start: float, end: float) -> tuple[Piece, ...]:
         """The pieces that touch a stretch."""
         return self.pieces[self.piece_index(start) : self.piece_index(end) + 1]
+
+    def around(self, start: float, end: float) -> "Road":
+        """What is told of a stretch. Forks count from afar, since several lane changes take long."""
+        return replace(
+            self,
+            pieces=self.between(start, end),
+            solid_lines=tuple(line for line in self.solid_lines if line.start < end and line.end > start),
+            forks=tuple(fork for fork in self.forks if fork.x > start),
+            merges=tuple(merge for merge in self.merges if merge.start < end and merge.end > start),
+        )
 
     def next_boundary(self, x: float) -> float:
         """The first place at or after x where a piece begins or ends; infinite if none is known."""

@@ -117,6 +117,10 @@ class Totals(Usage):
     def rms_jerk(self) -> float:
         return math.sqrt(self._squared_jerk / self.time) if self.time else 0.0
 
+    def renumber(self, by: int) -> None:
+        """The lanes have new numbers, which is no lane change."""
+        self._last = self._last and self._last._replace(lane=self._last.lane + by)
+
     def add(self, rows: list[TraceRow], prices: FuelSettings, discount: Discount, grade: float = 0.0) -> Usage:
         """Count the next rows, which share one discount, grade and mode, and return what they used."""
         last = first = self._last or rows[0]

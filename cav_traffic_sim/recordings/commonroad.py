@@ -1,5 +1,6 @@
 """CommonRoad scenarios of a highway, straightened along a through lane. The library's objects are untyped."""
 
+import math
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -22,14 +23,17 @@ SHORTEST_TRIP = 1.0
 """s."""
 _SAME_PLACE = 0.1
 """Metres within which two states of one time step are one state written twice."""
+_SPEEDS_AGREE, _LONG_ENOUGH = 0.15, 5.0
+"""The share by which places and velocities may differ over so many metres. At 25 and 30 Hz they differ by more."""
 
 
 def read_commonroad(path: Path, settings: TripSettings) -> Recording:
     scenario, problems = _open(path)
     network = scenario.lanelet_network
-    if network.intersections or not network.lanelets:
-        raise InputError(f"{path}: the map has {'intersections' if network.lanelets else 'no lanes'}: it is no highway")
+    if not network.lanelets:
+        raise InputError(f"{path}: the map has no lanes: it is no highway")
     moving = [_in_map(path, obstacle, scenario.dt) for obstacle in scenario.dynamic_obstacles]
+    _check_time_step(path, moving, scenario.dt)
     repeating = [
         track.name
         for track, obstacle in zip(moving, scenario.dynamic_obstacles, strict=True)
@@ -59,13 +63,29 @@ def read_commonroad(path: Path, settings: TripSettings) -> Recording:
     if repeating:
         notes.append(f"skipped the repeated states of obstacle {listed(repeating)}")
     recording = Recording(
-        tracks, start, duration, road.lanes, road.speed_limit, road.lane_width, closures=road.closures
-    )
+        tracks, start, duration, road.lanes, road.speed_limit, road.lane_width,
+        closures=road.closures, solid_lines=road.solid_lines, place=road.place,
+    )  # fmt: skip
     if not settings.subject and (ends := _goal(road, problems[0].goal)) is not None:
-        recording, note = _bound_for(recording, ends)
+        recording, note = _bound_for(recording, ends, road.crossing)
         notes.append(note)
-    notes += [f"lane {lane} ends at x = {x:.0f} m" for lane, x, _ in recording.closures if x > start.x]
+    notes += [f"lane {lane} ends at x = {x:.0f} m" for lane, x, _ in recording.closures if start.x < x < road.crossing]
+    if road.crossing < math.inf:
+        notes.append(f"the road ends at a crossing or a signal at x = {road.crossing:.0f} m")
     return replace(recording, notes=tuple(f"{path.name}: {note}" for note in notes))
+
+
+def _check_time_step(path: Path, tracks: list[Track], step: float) -> None:
+    """The places give away a time step that is not the recording's, as some conversions state."""
+    tracks = [track for track in tracks if track.v.any()]
+    # From every tenth state, since a queue's jitter would add up to a distance.
+    moved = sum(abs(np.diff((track.x + 1j * track.y)[np.r_[: len(track.t) : 10, -1]])).sum() for track in tracks)
+    driven = sum(track.driven for track in tracks)
+    if min(moved, driven) > _LONG_ENOUGH and abs(moved / driven - 1) > _SPEEDS_AGREE:
+        raise InputError(
+            f"{path}: timeStepSize is {step:g} s, but the obstacles' places advance at {moved / driven:.2f} times"
+            f" their velocities; a time step of {step * moved / driven:.2g} s would fit them"
+        )
 
 
 def _goal(road: LaneletRoad, goal: Any) -> dict[int, float] | None:
@@ -86,7 +106,7 @@ def _outlines(place: Any) -> list[Floats]:
     return [np.array(part.exterior.coords)[:, :2] for part in getattr(shape, "geoms", [shape])]
 
 
-def _bound_for(recording: Recording, ends: dict[int, float]) -> tuple[Recording, str]:
+def _bound_for(recording: Recording, ends: dict[int, float], crossing: float) -> tuple[Recording, str]:
     ahead = {lane: x for lane, x in ends.items() if x > recording.subject.x}
     if not ahead:
         return recording, "the goal is left out, as it is not on the road ahead"
@@ -94,7 +114,11 @@ def _bound_for(recording: Recording, ends: dict[int, float]) -> tuple[Recording,
         return recording, "the goal may be reached in any lane"
     x, lanes = round(min(ahead.values()), 1), tuple(ahead)
     # An exit lane leaves the road but leads on to the goal, so the subject must not stop for its end.
-    closures = tuple(closure for closure in recording.closures if closure.lane not in lanes or closure.start < x)
+    closures = tuple(
+        closure
+        for closure in recording.closures
+        if closure.lane not in lanes or closure.start < x or closure.start == crossing
+    )
     bound = replace(recording, closures=closures, destination=x, destination_lanes=lanes)
     return bound, f"the goal is to reach x = {x:.0f} m in lane {' or '.join(map(str, lanes))}"
 

@@ -26,3 +26,8 @@ class LaneEdges:
         """Lanes of unequal width are evened out, so that everyone keeps their lane."""
         beyond = offset - offset.clip(self.offsets[0], self.offsets[-1])
         return np.interp(offset, self.offsets, (np.arange(self.count + 1) - 0.5) * self.width) + beyond
+
+    def offset(self, y: Floats) -> Floats:
+        """The inverse of `y`."""
+        lines = (np.arange(self.count + 1) - 0.5) * self.width
+        return np.interp(y, lines, self.offsets) + y - y.clip(lines[0], lines[-1])

@@ -1,13 +1,14 @@
 """Recorded traffic as plain data, in SI units and road coordinates."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.road import Closure, Road
+from cav_planner.model.road import Closure, Road, SolidLine
 from cav_planner.model.settings import GapSettings
 
 _FINEST_STEP = 0.1
@@ -98,6 +99,9 @@ class Recording:
     """Where lanes do not exist. A stretch may be infinite."""
     destination: float = math.inf
     destination_lanes: tuple[int, ...] = ()
+    solid_lines: tuple[SolidLine, ...] = ()
+    place: Callable[[Floats, Floats], Floats] | None = None
+    """If the road is on a map, this turns x and y into rows of the map's."""
 
     @classmethod
     def from_speed_trace(

@@ -23,6 +23,11 @@ class SensorSuite:
         self._start, self._count = t, 0
         self._under_way: deque[tuple[float, ObjectList]] = deque()
 
+    def move_across(self, by: float) -> None:
+        """The lanes have new numbers, also for the lists that are on their way."""
+        for _, objects in self._under_way:
+            objects.boxes.y += by
+
     def newest_list(self, t: float, truth_at: Callable[[float], Vehicles]) -> ObjectList | None:
         """Measure up to t, and return the newest list that has arrived since the last call. None overtakes another."""
         faults, self.measured = self._faults, []

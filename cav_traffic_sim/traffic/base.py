@@ -12,6 +12,7 @@ from cav_planner.model.arrays import Floats, Ints, Mask
 from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.road import Road
 from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_traffic_sim.car.ground import Ground
 from cav_traffic_sim.settings import LARGEST_FLEET, TripSettings
 
 SUBJECT = 1
@@ -49,6 +50,8 @@ class Traffic(ABC):
     is_planned: Mask
     planned: list[int]
     """The ids that planners drive, the subject first."""
+    ground: Ground | None = None
+    """Where the road lies, if it is on a map."""
 
     def __init__(self, settings: TripSettings) -> None:
         self.settings = settings
@@ -57,6 +60,10 @@ class Traffic(ABC):
         """When the traffic runs out."""
         self.lost_subject = False
         """Whether the traffic has taken the subject off the road, short of its destination."""
+        self.has_goal = False
+        """Whether the road's destination is a place that the subject was asked to reach."""
+        self.gave_up_goal = False
+        """Whether the trip is over because the goal can no longer be reached."""
         self.first_links: list[Coupling] = []
         self.notes: tuple[str, ...] = ()
         self.overlaps = 0
@@ -78,6 +85,10 @@ class Traffic(ABC):
     def signposted(self, x: float) -> Road:
         """The road as a vehicle at x is told of it. Its destination may be an exit on the way."""
         return self.road
+
+    def route_again(self) -> float:
+        """Replaces the road if the subject has left it. Returns the metres by which that has moved everyone's y."""
+        return 0.0
 
     def indicate(self, lane: int | None) -> None:  # noqa: B027 (only some drivers heed indicators)
         """The lane that the subject wants in the next step."""

@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
+from cav_planner.files.words import listed
 from cav_planner.model.errors import InputError
 from cav_traffic_sim.recordings import read_recording
 from cav_traffic_sim.recordings.recording import Recording
@@ -13,6 +14,10 @@ from cav_traffic_sim.traffic.recorded import RecordedTraffic
 
 
 def open_traffic(settings: TripSettings, recording: Recording | None = None) -> Traffic:
+    if settings.map:
+        return _open_map(settings, recording)
+    if settings.start or settings.goal:
+        raise InputError("start and goal are places on a map; name one with --map FILE")
     if settings.penetration and (recording or settings.traffic):
         raise InputError("penetration works in the paper's traffic only: leave out traffic, or use fleet")
     kind = TrafficKind.of(settings.traffic)
@@ -29,6 +34,25 @@ def open_traffic(settings: TripSettings, recording: Recording | None = None) -> 
     if kind is not TrafficKind.RECORDING:
         return _open_sumo(settings)
     return RecordedTraffic(settings, read_recording(Path(settings.traffic), settings))
+
+
+def _open_map(settings: TripSettings, recording: Recording | None) -> Traffic:
+    road = settings.road
+    needless = {
+        "traffic": settings.traffic or recording,
+        "subject": settings.subject,
+        "lanes": settings.lanes,
+        "fleet": settings.fleet > 1,
+        "penetration": settings.penetration,
+        "road.destination_lanes": road.destination_lanes,
+        "road.grades": road.grades,
+    }
+    if given := [name for name, value in needless.items() if value]:
+        raise InputError(f"a map has lanes of its own, simulated drivers and one planner: leave out {listed(given)}")
+    # Imported late, since the splines take half a second to load.
+    from cav_traffic_sim.traffic.on_map.traffic import MapTraffic
+
+    return MapTraffic(settings)
 
 
 def _open_sumo(settings: TripSettings) -> Traffic:

@@ -53,7 +53,10 @@ class Highway:
         for name in ("piece_lengths", "speed_limits", "capacity_speeds"):
             if not getattr(layout, name):
                 raise InputError(f"road.{name} is empty: give at least one number")
-        lanes = tuple(_lane_state(settings, lane) for lane in range(settings.lanes or len(layout.speed_limits)))
+        lanes = tuple(
+            lane_state(settings, lane, float(settings.speed_limit) or for_lane(layout.speed_limits, lane))
+            for lane in range(settings.lanes or len(layout.speed_limits))
+        )
         # A third to spare, since lane changes and chance thin a lane out.
         lead_in = math.ceil(UPSTREAM_PER_LANE * 4 / 3 * max(lane.spacing for lane in lanes) / PIECE_LENGTH)
         lengths = (*[PIECE_LENGTH] * lead_in, *layout.piece_lengths, *[PIECE_LENGTH] * _RUN_OUT_PIECES)
@@ -94,8 +97,7 @@ def for_lane(values: tuple[float, ...], lane: int) -> float:
     return float(values[min(lane, len(values) - 1)])
 
 
-def _lane_state(settings: TripSettings, lane: int) -> LaneState:
-    limit = float(settings.speed_limit) or for_lane(settings.road.speed_limits, lane)
+def lane_state(settings: TripSettings, lane: int, limit: float) -> LaneState:
     capacity_speed = for_lane(settings.road.capacity_speeds, lane)
     spacing = settings.flow.capacity_headway * capacity_speed / _SHARE_OF_CAPACITY_DENSITY[settings.state]
     jam_spacing = settings.drivers.length + settings.drivers.standstill

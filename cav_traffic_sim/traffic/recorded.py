@@ -145,7 +145,8 @@ class RecordedTraffic(Traffic):
             pieces = tuple(part for piece in pieces for part in _sloped(piece, *recording.grades))
         pieces = tuple(part for piece in pieces for part in _narrowed(piece, recording.closures))
         wanted = tuple(lane for lane in recording.destination_lanes if lane < lanes)
-        return Road(pieces, recording.lane_width, recording.destination, wanted)
+        lines = tuple(line for line in recording.solid_lines if line.lane < lanes)
+        return Road(pieces, recording.lane_width, recording.destination, wanted, lines)
 
     def _check_room(self, others: list[Vehicle]) -> None:
         now = self.vehicles

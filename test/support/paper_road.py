@@ -13,6 +13,7 @@ from cav_traffic_sim.traffic.paper.platoons import Platoons
 from cav_traffic_sim.traffic.paper.ramps import Ramps
 from cav_traffic_sim.traffic.paper.steering import Steering
 from cav_traffic_sim.traffic.paper.table import VehicleTable
+from cav_traffic_sim.traffic.paper.traffic import held_speeds
 
 PERIOD = 0.4
 
@@ -22,13 +23,13 @@ class PaperRoad:
 
     def __init__(self, *cars, enabled=True, **values):
         settings = trip_settings(**values)
-        highway = Highway.of(settings)
+        self.highway = highway = Highway.of(settings)
         self.table = table = VehicleTable(settings.flow.reaction_time)
         self.platoons = Platoons(settings, highway.road, table)
         self.steering = Steering(settings, highway.road, table)
         self.ramps = Ramps(settings, highway, table, self.platoons, self.steering)
         self.lane_changes = LaneChanges(settings, highway.road, table, self.steering)
-        self.following = Following(settings, highway, table)
+        self.following = Following(settings, table)
         for number, (x, v, *lane) in zip(count(1), cars):
             self.ramps.add(Vehicle(number, x, LANE * sum(lane), v, platoon_enabled=enabled))
         self.ramps.open()
@@ -41,7 +42,8 @@ class PaperRoad:
         """Platooning and car following. Yields after each step."""
         for step in range(round(seconds / PERIOD)):
             self.platoons.step(self.order, ())
-            self.following.step(self.order)
+            self.following.choose_speeds(self.order, held_speeds(self.highway, self.table, self.order))
+            self.following.move(PERIOD, 1)
             yield (step + 1) * PERIOD
 
     def run(self, seconds):

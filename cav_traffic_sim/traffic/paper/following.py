@@ -1,13 +1,13 @@
 """Step four: each driver adjusts the speed, and everyone moves."""
 
+from typing import Protocol
+
 import numpy as np
 
-from cav_planner.model.arrays import Floats, Quantity
+from cav_planner.model.arrays import Floats, Ints, Quantity
 from cav_planner.model.idm import free_road_term, interaction_term
 from cav_traffic_sim.chance import PAPER_STEP, Decision, chance_within, stream
 from cav_traffic_sim.settings import TripSettings
-from cav_traffic_sim.traffic.highway import Highway
-from cav_traffic_sim.traffic.paper.lane_order import LANE_SPAN, LaneOrder
 from cav_traffic_sim.traffic.paper.table import VehicleTable
 
 _LAST_MARGIN = 2.0
@@ -32,23 +32,29 @@ def can_stop(settings: TripSettings, gap: float, v: float, leader_speed: float) 
     return gap - _LAST_MARGIN > v * _time_to_notice(settings) + overrun
 
 
+class Gaps(Protocol):
+    """What the drivers see ahead. One may heed several gaps."""
+
+    follower: Ints
+    follower_speed: Floats
+    gap: Floats
+    leader_speed: Floats
+
+    def worst(self, by_gap: Floats, worse: np.ufunc, /) -> Floats:
+        """By row."""
+
+
 class Following:
-    def __init__(self, settings: TripSettings, highway: Highway, table: VehicleTable) -> None:
+    def __init__(self, settings: TripSettings, table: VehicleTable) -> None:
         self._settings, self._table = settings, table
         self._random = stream(settings.seed, Decision.HARD_BRAKING)
-        self._steady_speeds = [lane.steady_speed for lane in highway.lanes]
-        self._lane_ends = np.arange(len(highway.lanes)) * LANE_SPAN + highway.end
 
-    def step(self, order: LaneOrder) -> None:
-        self.choose_speeds(order)
-        self.move(self._table.period, 1)
-
-    def choose_speeds(self, order: LaneOrder) -> None:
-        """Those at the end of the drivers' step."""
+    def choose_speeds(self, order: Gaps, held_to: Floats) -> None:
+        """Those at the end of the drivers' step. The first vehicles stand in for the traffic beyond, at its speed."""
         table, period = self._table, self._table.period
         gap = np.maximum(order.gap, 0.01)
         a = self._after_reaction_time(self._idm(order, gap))
-        self._hold_first_vehicles(order, a)
+        a = np.minimum(a, np.maximum((held_to - table.v) / period, -self._settings.drivers.deceleration))
         v = np.minimum(np.minimum(table.v + a * period, table.braking_to), self._safe_speed(order, gap))
         slowest = np.maximum(table.v - self._settings.drivers.emergency_deceleration * period, 0.0)
         np.maximum(v, slowest, out=table.next_v)
@@ -69,10 +75,10 @@ class Following:
             starts = (self._random.random(len(table)) < chance_within(rate, table.period)) & ~table.is_planned
             table.braking_to[starts] = table.v[starts] * self._random.random(np.count_nonzero(starts))
 
-    def _idm(self, order: LaneOrder, gap: Floats) -> Floats:
+    def _idm(self, order: Gaps, gap: Floats) -> Floats:
         settings, table = self._settings, self._table
         idm, drivers = settings.drivers.idm, settings.drivers
-        crowding = interaction_term(idm, order.v[:-1], gap, order.v[1:], table.time_gap[order.row[:-1]])
+        crowding = interaction_term(idm, order.follower_speed, gap, order.leader_speed, table.time_gap[order.follower])
         crowding = order.worst(crowding, np.maximum)
         # Moving into a slower lane is no reason to brake harder than is comfortable.
         speeding = np.minimum(free_road_term(table.v, table.limit), 1 + idm.deceleration / idm.acceleration)
@@ -90,19 +96,10 @@ class Following:
         table.intended[:-1], table.intended[-1] = table.intended[1:], chosen
         return a
 
-    def _hold_first_vehicles(self, order: LaneOrder, a: Floats) -> None:
-        """They stand in for the traffic beyond the simulated stretch."""
-        table, settings = self._table, self._settings
-        for lane, place in enumerate(order.front.searchsorted(self._lane_ends).tolist()):
-            row = order.row.item(place - 1)
-            if place > 1 and table.lane.item(row) == lane:
-                to_steady = (self._steady_speeds[lane] - table.v.item(row)) / table.period
-                a[row] = min(a.item(row), max(to_steady, -settings.drivers.deceleration))
-
-    def _safe_speed(self, order: LaneOrder, gap: Floats) -> Floats:
+    def _safe_speed(self, order: Gaps, gap: Floats) -> Floats:
         """Gipps's bound: from this speed at the step's end, one can stop behind a leader that brakes fully now."""
         brake = self._settings.drivers.emergency_deceleration
         lag = brake * self._table.period / 2
-        leader_speed = order.v[1:]
+        leader_speed = order.leader_speed
         room = order.worst(leader_speed * leader_speed + 2 * brake * gap, np.minimum)
         return np.sqrt(np.maximum(room - 2 * lag * self._table.v + (lag * lag - 2 * brake * _LAST_MARGIN), 0.0)) - lag

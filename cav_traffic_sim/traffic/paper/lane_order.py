@@ -38,6 +38,7 @@ class LaneOrder:
         self.v: Floats = table.v[self.row]
         self.gap: Floats = self.rear[1:] - self.front[:-1]
         """To the next place."""
+        self.follower, self.follower_speed, self.leader_speed = self.row[:-1], self.v[:-1], self.v[1:]
 
         # By row.
         self.place: Ints = places[:size]

@@ -44,6 +44,21 @@ class Steering:
             peak_speed = self._briskness.uniform(*_PEAK_SPEEDS)
             self._table.next_change_duration[row] = math.pi * self._lane_width / 2 / peak_speed
 
+    def move_across(self, t: float) -> None:
+        """Half a cosine wave from one lane's centre to the other's."""
+        table, width = self._table, self._lane_width
+        rows = (table.lane != table.other_lane).nonzero()[0]
+        if not len(rows):
+            return
+        lane, duration = table.lane[rows], table.change_duration[rows]
+        half_way = (table.other_lane[rows] - lane) * (width / 2)
+        phase = (t - table.changed_at[rows]) * (math.pi / duration)
+        table.y[rows] = lane * width + half_way * (1 + np.cos(phase))
+        table.vy[rows] = half_way * np.sin(phase) * (-math.pi / duration)
+        for row in rows[phase > math.pi - 1e-6].tolist():
+            table.other_lane[row] = arrived_in = table.lane.item(row)
+            table.y[row], table.vy[row] = arrived_in * width, 0.0
+
     def wander(self, t: float, seconds: float) -> None:
         """Advance by `seconds` to t. Those who are changing lane must just have been put on their curve."""
         if not self._settings.drivers.wander:

@@ -23,6 +23,8 @@ class VehicleTable:
     follows: Ints
     """The id of its leader in a platoon."""
     platoon: Ints
+    waypoint: Ints
+    """On a map, the last one that its centre has passed. x then counts from there, and its own lane is lane 0."""
 
     x: Floats
     y: Floats
@@ -61,6 +63,8 @@ class VehicleTable:
     has_planner: Mask
     """It is planned while between the road's start and the destination."""
     is_planned: Mask
+    turns_off: Mask
+    """On a map, whether it takes the next exit."""
 
     vehicles: Vehicles
 
@@ -69,9 +73,9 @@ class VehicleTable:
         """The length of the drivers' step."""
         self._reaction_time = reaction_time
         self._size = 0
-        self._ints = np.zeros((5, 64), dtype=np.int64)
+        self._ints = np.zeros((6, 64), dtype=np.int64)
         self._floats = np.zeros((_QUANTITIES + round(reaction_time / self.period), 64))
-        self._flags = np.zeros((3, 64), dtype=bool)
+        self._flags = np.zeros((4, 64), dtype=bool)
         self._name_columns()
 
     def __len__(self) -> int:
@@ -122,7 +126,7 @@ class VehicleTable:
 
     def _name_columns(self) -> None:
         size = self._size
-        self.id, self.lane, self.other_lane, self.follows, self.platoon = self._ints[:, :size]
+        self.id, self.lane, self.other_lane, self.follows, self.platoon, self.waypoint = self._ints[:, :size]
         (
             self.x, self.y, self.v, self.a, self.vy, self.length, self.width, self.limit,
             self.time_gap, self.target_time_gap, self.split_x, self.next_boundary, self.next_exit, self.changed_at,
@@ -130,7 +134,7 @@ class VehicleTable:
             self.change_duration, self.next_change_duration, self.wander, self.wander_rate, self.wander_phase,
         ) = self._floats[:_QUANTITIES, :size]  # fmt: skip
         self.intended = self._floats[_QUANTITIES:, :size]
-        self.platoon_enabled, self.has_planner, self.is_planned = self._flags[:, :size]
+        self.platoon_enabled, self.has_planner, self.is_planned, self.turns_off = self._flags[:, :size]
         self.vehicles = Vehicles(
             self.id, self.x, self.y, self.v, self.a, self.vy,
             self.length, self.width, self.platoon, self.platoon_enabled,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cav_planner.model.arrays import Floats
 from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.vehicles import Vehicle
 from cav_traffic_sim.chance import drivers_step, periods_per_decision
@@ -26,13 +27,13 @@ class PaperTraffic(Traffic):
     def __init__(self, settings: TripSettings) -> None:
         super().__init__(settings)
         highway = Highway.of(settings)
-        self.road = highway.road
+        self.road, self._highway = highway.road, highway
         self._table = table = VehicleTable(settings.flow.reaction_time)
         self._platoons = Platoons(settings, self.road, table)
         self._steering = Steering(settings, self.road, table)
         self._ramps = Ramps(settings, highway, table, self._platoons, self._steering)
         self._lane_changes = LaneChanges(settings, self.road, table, self._steering)
-        self._following = Following(settings, highway, table)
+        self._following = Following(settings, table)
         self._overlapping: set[tuple[int, int]] = set()
         self._moves_left = 0
         """Of the planner's periods that make up the drivers' step."""
@@ -52,7 +53,7 @@ class PaperTraffic(Traffic):
         self._following.move(self.settings.planner.period, self._moves_left)
         self._moves_left -= 1
         self.t = t
-        self._lane_changes.move_across(t)
+        self._steering.move_across(t)
         for vehicle in planned:
             self._place(vehicle)
         if self._moves_left:
@@ -82,13 +83,14 @@ class PaperTraffic(Traffic):
         self._platoons.step(self._order, links)
         self._lane_changes.start_one(self.t, self._order)
         self._following.brake_at_random()
-        self._following.choose_speeds(self._order)
+        self._following.choose_speeds(self._order, held_speeds(self._highway, self._table, self._order))
         self._moves_left = periods_per_decision(self.settings.planner.period)
 
     def _warm_up(self) -> None:
         """Car following alone, in the paper's steps, so that the start does not depend on the planner's period."""
         for _ in range(round(self.settings.flow.warm_up / self._table.period)):
-            self._following.step(self._order)
+            self._following.choose_speeds(self._order, held_speeds(self._highway, self._table, self._order))
+            self._following.move(self._table.period, 1)
             self._enter_and_leave()
         self._table.step_by(drivers_step(self.settings.planner.period))
 
@@ -158,3 +160,13 @@ class PaperTraffic(Traffic):
             lane = table.lane.item(row)
             table.y[row], table.vy[row] = self.road.centre(lane), 0.0
             table.limit[row] = self.road.speed_limit(0.0, lane)
+
+
+def held_speeds(highway: Highway, table: VehicleTable, order: LaneOrder) -> Floats:
+    """The steady speed for the first vehicle of each lane, and no bound for the rest."""
+    held = np.full(len(table), np.inf)
+    for lane, state in enumerate(highway.lanes):
+        place = order.place_ahead(lane, highway.end)
+        if place > 1 and table.lane.item(row := order.row.item(place - 1)) == lane:
+            held[row] = state.steady_speed
+    return held

@@ -55,7 +55,7 @@ def test_a_change_takes_its_time_and_holds_both_lanes_meanwhile():
     assert changes(road)
     for step in range(1, 10):
         assert len(road.order.straddling) == 1
-        road.lane_changes.move_across(0.4 * step)
+        road.steering.move_across(0.4 * step)
         path.append(road.table.y[0])
     assert (np.diff(path, prepend=0) > 0).all()
     assert (path[-1], road.table.vy[0], len(road.order.straddling)) == (3.5, 0, 0)

@@ -87,5 +87,5 @@ def test_a_slow_change_is_finished_before_the_next_begins():
     road.table.next_change_duration[0] = 18
     for t in range(18):
         road.lane_changes.start_one(t, road.order)
-        road.lane_changes.move_across(t + 1)
+        road.steering.move_across(t + 1)
     assert (road.table.y[0], road.table.changed_at[0]) == (LANE, 0)

@@ -1,0 +1,1 @@
+"""From a map file to the road that the planner sees."""
