@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from cav_planner.frames.carriageway import AHEAD, BEHIND, Boxes, Course, turned_covariances
+from cav_planner.frames.carriageway import AHEAD, BEHIND, Boxes, CarriagewaySettings, Course, turned_covariances
+from cav_planner.frames.localiser import OFF_ROAD
 from cav_planner.maps.geometry import Found, Geometry, Spot
 from cav_planner.maps.layout import Layout
 from cav_planner.maps.pieces import pieces_along
@@ -29,13 +30,14 @@ class Anchor(NamedTuple):
     place: complex
     heading: float
     x: float = 0.0
-    y: float = 0.0
+    y: float | None = None
+    """None if it has left that frame's lanes."""
     road: Road | None = None
 
 
 class RouteFrame:
     def __init__(
-        self, waypoints: Waypoints, route: Route, limits: Floats, bend_acceleration: float, anchor: Anchor
+        self, waypoints: Waypoints, route: Route, limits: Floats, settings: CarriagewaySettings, anchor: Anchor
     ) -> None:
         """`limits` has a value for each waypoint."""
         layout, before = Layout(waypoints, route), anchor.road
@@ -45,7 +47,7 @@ class RouteFrame:
             np.array([anchor.place]), np.array([anchor.heading]), layout.stations[route.start]
         )
         right, numbering = layout.rows[0], before.numbering if before else 0
-        if before and 0 <= right - (kept := round((here.y.item() - anchor.y) / width)) <= SPARE_LANES:
+        if anchor.y is not None and 0 <= right - (kept := round((here.y.item() - anchor.y) / width)) <= SPARE_LANES:
             right = kept
         elif before:
             numbering += 1
@@ -53,7 +55,7 @@ class RouteFrame:
         """The road's x and y at the layout's origin, and the row that is lane 0."""
         self.route, self.end = route, self._x + layout.stations.item(-1)
         """The x of its last point."""
-        pieces = pieces_along(layout, limits, bend_acceleration, self._x, range(right, layout.rows.stop))
+        pieces = pieces_along(layout, limits, settings, self._x, range(right, layout.rows.stop))
         self.road = Road(
             tuple(pieces),
             width,
@@ -96,6 +98,11 @@ class RouteFrame:
         return self._on_road(
             self._geometry.find(boxes.centre @ (1, 1j), boxes.heading, our_x - self._x, our_y - self._y)
         )
+
+    def to_road(self, boxes: Boxes, our_x: float, our_y: float) -> Vehicles:
+        """Those on or near the lanes, and on the roads that join and leave them."""
+        placed = as_vehicles(boxes, found := self.find(boxes, our_x, our_y))
+        return placed.take(found.beside < placed.width / 2 + OFF_ROAD)
 
     def to_map(self, plan: Samples, front_offset: float = 0.0) -> Course:
         """The course of the point that lies `front_offset` behind the front bumper."""

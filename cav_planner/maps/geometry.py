@@ -1,6 +1,7 @@
 """Between places on the map and the planner's x and y, along curves that need not be parallel."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,13 +89,14 @@ class Geometry:
 
     def shown_at(self, x: Floats, y: Floats, our_y: float) -> Spot:
         """Where something is that `find` shows at x and y."""
-        slide, _ = self._sliding(np.arange(len(self.x)), our_y)
-        columns, knots = x.round().clip(self.x[self.shown].min(), self.x[self.shown].max()), np.empty(len(x), dtype=int)
-        for index, (column, across) in enumerate(zip(columns.tolist(), y.tolist(), strict=True)):
-            abreast = self.shown[self.x[self.shown] == column]
-            knots[index] = abreast[abs(self._y[abreast] + slide[abreast] - across).argmin()]
-        spot = self._spot(knots, x - self.x[knots], y - self._y[knots] - slide[knots])
-        return spot._replace(along=spot.along - self._sliding(knots, our_y)[1] * spot.across)
+        abreast = self._abreast[(x.round() - self._least_x).clip(0, len(self._abreast) - 1).astype(int)]
+        misfit = abs(self._y[abreast] + self._sliding(abreast, our_y)[0] - y[:, None]) + abs(
+            self.x[abreast] - x[:, None]
+        )
+        knots = abreast[np.arange(len(x)), misfit.argmin(axis=1)]
+        slide, slope = self._sliding(knots, our_y)
+        spot = self._spot(knots, x - self.x[knots], y - self._y[knots] - slide)
+        return spot._replace(along=spot.along - slope * spot.across)
 
     def find_vehicle(self, place: Places, heading: Floats, near: float) -> Found:
         """The planned vehicle itself, which is on a lane that may be driven."""
@@ -109,6 +111,15 @@ class Geometry:
         slide, slope = self._sliding(knots, our_y)
         y = found.y + slide + slope * (found.x - self.x[knots]).clip(-0.5, 0.5)
         return found._replace(y=y, slope=slope, beside=np.where(is_elsewhere, np.inf, found.beside))
+
+    @cached_property
+    def _abreast(self) -> Ints:
+        """For each metre, the knots that are shown there. A short row is filled with the next metres'."""
+        by_x = self.shown[self.x[self.shown].argsort(kind="stable")]
+        firsts = self.x[by_x].searchsorted(np.arange(self._least_x, self.x.max() + 1))
+        return by_x[
+            (firsts[:, None] + np.arange(np.bincount(self.x[by_x] - self._least_x).max())).clip(max=len(by_x) - 1)
+        ]
 
     def _sliding(self, knots: Ints, our_y: float) -> tuple[Floats, Floats]:
         """A road that branches off is shown clear of us, and so stays in its row if we are beside that."""

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cav_planner.frames.carriageway import AHEAD
+from cav_planner.frames.carriageway import AHEAD, CarriagewaySettings
+from cav_planner.frames.localiser import OFF_ROAD
 from cav_planner.maps.frame import Anchor, RouteFrame
 from cav_planner.maps.geometry import TURNED, Found
 from cav_planner.maps.lane import MOST_LANE, RIGHT
@@ -15,7 +16,6 @@ from cav_planner.maps.routing import Goal, Router
 from cav_planner.maps.waypoints import MOST_LANES, NOWHERE
 from cav_planner.model.errors import InputError
 
-OFF_ROAD = 2.0  # m beside the lanes up to which a place is taken to mean the nearest of them
 ON_ITS_LANE = 0.3  # share of a lane's width from its centre within which the vehicle has not taken a branch off it
 OFF_ITS_LANE = 0.5  # m beside all the route's lanes from which it is on another, or on none
 MISSED_WITHIN = 30.0  # m past a fork within which a miss is noticed; a cycle covers less
@@ -49,16 +49,16 @@ class Pose(NamedTuple):
 class Navigator:
     """It keeps nothing of a trip, so it may work on another thread. Its methods raise InputError."""
 
-    def __init__(self, road_map: RoadMap, unstated_limit: float, bend_acceleration: float, limit: float = 0.0) -> None:
-        """A `limit` takes the place of all the map's."""
-        self.map, self._waypoints, self._bend_acceleration = road_map, road_map.waypoints, bend_acceleration
+    def __init__(self, road_map: RoadMap, settings: CarriagewaySettings, limit: float = 0.0) -> None:
+        """The settings give the limits in bends and where the map states none. A `limit` replaces all the map's."""
+        self.map, self._waypoints, self._settings = road_map, road_map.waypoints, settings
         self._router, stated = Router(road_map.waypoints), road_map.waypoints.limit
-        self.limits = np.full(len(stated), limit) if limit else np.nan_to_num(stated, nan=unstated_limit)
+        self.limits = np.full(len(stated), limit) if limit else np.nan_to_num(stated, nan=settings.speed_limit)
         """For each waypoint."""
         notes, unstated = list(road_map.notes), np.isnan(stated[road_map.waypoints.fits])
         if unstated.any() and not limit:
             where = "" if unstated.all() else f" for {max(unstated.mean(), 0.01):.0%} of its lanes"
-            notes.append(f"it states no speed limit{where}, so {unstated_limit:g} m/s is used")
+            notes.append(f"it states no speed limit{where}, so {settings.speed_limit:g} m/s is used")
         self.notes = tuple(f"{road_map.path.name}: {note}" for note in notes)
 
     def goal(self, pose: Pose) -> Goal:
@@ -117,14 +117,22 @@ class Navigator:
         route = self._router.route(start, goal if goal and goal.costs[start] < math.inf else None)
         if len(route.points) < 2:
             raise InputError(f"{self.map.path}: no lane leads to or from {Pose(anchor.place)}")
-        return RouteFrame(self._waypoints, route, self.limits, self._bend_acceleration, anchor)
+        return RouteFrame(self._waypoints, route, self.limits, self._settings, anchor)
 
-    def lay_out_again(self, frame: RouteFrame, found: Found, goal: Goal | None, anchor: Anchor) -> RouteFrame:
-        """From where the vehicle was found in the last frame."""
-        is_on_its_lane = abs(anchor.y / frame.road.lane_width - round(anchor.y / frame.road.lane_width)) < ON_ITS_LANE
-        if is_on_its_lane and not found.beside.item():
+    def lay_out_again(self, frame: RouteFrame, found: Found, pose: Pose, goal: Goal | None) -> RouteFrame:
+        """From a pose of the vehicle, and where that was found in the last frame."""
+        x, y, road = found.x.item(), found.y.item(), frame.road
+        facing = math.cos((pose.heading or 0.0) - np.angle(found.spot.along).item())
+        is_on_it = facing > 0 and found.beside.item() < OFF_ROAD
+        anchor = Anchor(pose.place, pose.heading or 0.0, x, y if is_on_it else None, road)
+        # Where lanes overlap, the nearest need not be the one that it follows.
+        if (
+            is_on_it
+            and not found.beside.item()
+            and abs(y - road.centre(road.lane_at(y))) < ON_ITS_LANE * road.lane_width
+        ):
             return self.lay_out(found.waypoint.item(), goal, anchor)
-        return self.lay_out(self.waypoint(Pose(anchor.place, anchor.heading), goal, "vehicle"), goal, anchor)
+        return self.lay_out(self.waypoint(pose, goal, "vehicle"), goal, anchor)
 
     def _near(self, pose: Pose, name: str) -> np.ndarray:
         waypoints = self._waypoints

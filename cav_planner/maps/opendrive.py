@@ -23,6 +23,7 @@ STOPPING_SIGNALS = ("10000", "1.000.0", "206", "R1-1")
 """How the types of traffic lights begin, and those of the German and the American stop sign."""
 SHORTEST_SECTION = 0.2  # m; shorter ones are an exporter's rounding
 INSET = 1e-3  # m from a section's ends at which it is sampled, since the library takes s in single precision
+DIRECTION_OVER = 4  # points at a lane's end; exporters leave hooks there that are shorter
 SAME_PLACE = 0.1  # m by which the branches of a fork may begin apart
 
 
@@ -205,5 +206,6 @@ def _link(lanes: dict[int, Lane], inside: dict[int, tuple[int | None, ...]]) -> 
 
 def _pose(lane: Lane, end: int) -> Floats:
     """The place, and the direction as a step of one metre, so that lanes which meet head on are far apart."""
-    chord = np.diff(lane.centre[:2, :2] if end == 0 else lane.centre[-2:, :2], axis=0)[0]
+    near = lane.centre[:DIRECTION_OVER] if end == 0 else lane.centre[-DIRECTION_OVER:]
+    chord = (near[-1] - near[0])[:2]
     return np.append(lane.centre[end], chord / (np.linalg.norm(chord) or 1.0))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cav_planner.frames.carriageway import GRADE_STEP, LIMIT_STEP, LONGEST_PIECE
+from cav_planner.frames.carriageway import GRADE_STEP, LIMIT_STEP, LONGEST_PIECE, CarriagewaySettings
 from cav_planner.frames.centre_line import GRADE_SPAN
 from cav_planner.maps.curves import Curve
 from cav_planner.maps.layout import Layout
@@ -18,13 +18,15 @@ TAIL = 5.0  # m for which a bend's limit lasts after it, since a limit holds for
 SAME_SPEED = 0.01  # share by which a lane may be longer than x before its limit is lowered for that
 
 
-def pieces_along(layout: Layout, limits: Floats, bend_acceleration: float, origin: float, rows: range) -> list[Piece]:
+def pieces_along(
+    layout: Layout, limits: Floats, settings: CarriagewaySettings, origin: float, rows: range
+) -> list[Piece]:
     """`limits` has a value for each waypoint, and `origin` is the road's x at the layout's 0."""
     ends = {origin + x for lane in layout.lanes for x in (lane.start, lane.end) if math.isfinite(x)}
     first, last = origin, max([origin + layout.stations.item(-1), *ends]) + CELL
     # On a grid of x, so that the pieces stay in place when the route is laid out again.
     grid = np.arange(math.floor(first / CELL), math.ceil(last / CELL) + 1) * CELL
-    speeds = {lane: _speeds(lane.curve, limits, bend_acceleration) for lane in layout.lanes}
+    speeds = {lane: _speeds(lane.curve, limits, settings) for lane in layout.lanes}
     pieces: list[Piece] = []
     for start, end in pairwise(sorted({*grid.tolist(), *(x for x in ends if x > first)})):
         cell = start // CELL * CELL - origin
@@ -40,11 +42,13 @@ def pieces_along(layout: Layout, limits: Floats, bend_acceleration: float, origi
     return pieces
 
 
-def _speeds(curve: Curve, limits: Floats, bend_acceleration: float) -> Floats:
+def _speeds(curve: Curve, limits: Floats, settings: CarriagewaySettings) -> Floats:
     """At each knot, in metres of x a second, which is the planner's speed."""
     along = np.gradient(curve.place, edge_order=2)
     stretch, posted = abs(along), limits[curve.waypoint]
-    in_bend = np.sqrt(bend_acceleration * stretch / np.maximum(abs((along.conj() * np.gradient(along)).imag), 1e-9))
+    in_bend = np.sqrt(
+        settings.bend_acceleration * stretch / np.maximum(abs((along.conj() * np.gradient(along)).imag), 1e-9)
+    )
     lowered = np.minimum(in_bend, np.where(stretch > 1 + SAME_SPEED, posted / stretch, np.inf)).clip(max=2 * posted)
     return np.minimum(posted, np.maximum(lowered // LIMIT_STEP, 1) * LIMIT_STEP)
 

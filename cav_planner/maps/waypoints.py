@@ -82,10 +82,12 @@ class Waypoints:
         skipped = np.intersect1d(self.ahead[waypoints], self.behind[waypoints])
         return np.concatenate((waypoints, np.setdiff1d(skipped, np.append(waypoints, NOWHERE))))
 
+    def within(self, place: complex, metres: float) -> Ints:
+        return self._usable[np.array(self._tree.query_ball_point((place.real, place.imag), metres), dtype=int)]
+
     def near(self, place: complex, within: float) -> Ints:
         """Those whose lane comes within some metres of a place, the nearest first."""
-        found = np.array(self._tree.query_ball_point((place.real, place.imag), within + self._reach), dtype=int)
-        found = self._usable[found]
+        found = self.within(place, within + self._reach)
         found = found[self.off_lane(found, place) <= within]
         return found[abs(self.place[found] - place).argsort(kind="stable")]
 

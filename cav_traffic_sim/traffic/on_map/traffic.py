@@ -8,16 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
+from cav_planner.frames.carriageway import CarriagewaySettings
+from cav_planner.frames.localiser import OFF_ROAD
 from cav_planner.maps.frame import SHORT_OF_THE_END, Anchor, RouteFrame, as_vehicles
 from cav_planner.maps.geometry import Found
-from cav_planner.maps.navigator import OFF_ROAD, Navigator, Pose, has_left_the_route, runs_out
+from cav_planner.maps.navigator import Navigator, Pose, has_left_the_route, runs_out
 from cav_planner.maps.reader import read_map
 from cav_planner.model.errors import InputError
 from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_traffic_sim.car.bicycle import Motion
 from cav_traffic_sim.car.ground import AXLE_TO_FRONT
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.base import SUBJECT, Coupling, Traffic
@@ -25,7 +26,6 @@ from cav_traffic_sim.traffic.on_map.drivers import Drivers
 from cav_traffic_sim.traffic.on_map.ground import MapGround
 from cav_traffic_sim.traffic.on_map.network import Network
 
-UNSTATED_LIMIT = 30.0  # m/s, which is also the bridge's default
 AROUND = 400.0  # m before and behind the subject that have traffic: beyond the radio, with room to settle
 _ASTRIDE = 0.4  # m from its lane's centre at which the subject is seen to be coming over; a real car sways less
 _FIRST_BRAKING = 0.7  # m/s² within which it can meet all that lies ahead of its start
@@ -40,7 +40,9 @@ class MapTraffic(Traffic):
             text and Pose.parse(text, name) for name, text in (("start", settings.start), ("goal", settings.goal))
         )
         road_map, bend = read_map(Path(settings.map).expanduser()), settings.road.bend_acceleration
-        self.navigator = navigator = Navigator(road_map, UNSTATED_LIMIT, bend, settings.speed_limit)
+        self.navigator = navigator = Navigator(
+            road_map, CarriagewaySettings(bend_acceleration=bend), settings.speed_limit
+        )
         self.notes, self.has_goal, self.goal = navigator.notes, bool(goal), navigator.goal(goal) if goal else None
         first = navigator.waypoint(start, self.goal, "start") if start else navigator.beginning(self.goal)
         if self.goal:
@@ -87,29 +89,23 @@ class MapTraffic(Traffic):
         self._indicated = 0 if lane is None else int(np.sign(lane - self.road.lane_at(self._subject.y)))
 
     def route_again(self) -> float:
-        subject, frame = self._subject, self.ground.frame
-        car, found = self._car
+        subject, frame, (pose, found) = self._subject, self.ground.frame, self._centre
         has_left = has_left_the_route(frame, found, subject.x)
         if frame.route.ends and self.road.destination > frame.end and subject.x > frame.end - SHORT_OF_THE_END:
-            self._give_up(f"the route ends at a crossing or a signal at {Pose(car.place)}, where the driver takes over")
+            self._give_up(f"the route ends at a crossing or a signal at {pose}, where the driver takes over")
         if subject.x >= self.road.destination or not (has_left or runs_out(frame, subject.x)):
             return 0.0
         try:
-            anchor = Anchor(car.place, car.heading, subject.x - AXLE_TO_FRONT, subject.y, frame.road)
-            self._take(self.navigator.lay_out_again(frame, found, self.goal, anchor))
+            self._take(frame := self.navigator.lay_out_again(frame, found, pose, self.goal))
         except InputError as error:
             self._give_up(str(error))
             return 0.0
         if has_left:
-            self.notes += (f"left the route at {Pose(car.place)} after {self.t:.1f} s, and routed again",)
-        if self.goal and not self.ground.frame.route.has_goal:
+            self.notes += (f"left the route at {pose} after {self.t:.1f} s, and routed again",)
+        if self.goal and not frame.route.has_goal:
             self._give_up("the goal is out of reach from there")
-        moved_by = self.road.centre(
-            round(
-                (self.ground.frame.find_vehicle(car.place, car.heading, subject.x).y.item() - subject.y)
-                / self.road.lane_width
-            )
-        )
+        now = frame.find_vehicle(pose.place, pose.heading or 0.0, subject.x)
+        moved_by = self.road.centre(round((now.y - found.y).item() / self.road.lane_width))
         self._subject = subject._replace(y=subject.y + moved_by)
         self._place_subject()
         self._publish()
@@ -131,7 +127,7 @@ class MapTraffic(Traffic):
         car = self.ground.motion(self.t, State(subject.x, subject.v, subject.a, subject.y, subject.vy))
         centre = car.place + cmath.rect(AXLE_TO_FRONT - subject.length / 2, car.heading)
         found, waypoints = frame.find_vehicle(centre, car.heading, subject.x), self.navigator.map.waypoints
-        self._car: tuple[Motion, Found] = car, found
+        self._centre: tuple[Pose, Found] = Pose(centre, car.heading), found
         table.waypoint[0] = waypoint = found.waypoint.item()
         table.changed_at[0] = self.t
         local = (centre - waypoints.place[waypoint]) * cmath.rect(1.0, -waypoints.heading[waypoint])

@@ -132,3 +132,50 @@ def test_a_repeated_state_is_skipped_unless_it_disagrees(read, scenario):
     assert "my.xml: skipped the repeated states of obstacle 90" in recording.notes
     with pytest.raises(InputError, match="obstacle 90: time step 0 is repeated, with another position"):
         read(scenario(MAIN, THIRD, car((0, 50, 0), (0, 60, 0), (1, 70, 0))))
+
+
+def test_bounds_whose_vertices_are_not_opposite_each_other(read, scenario):
+    left, right = (point(0, y) + point(x, y) + point(300, y) for x, y in ((20, 1.75), (250, -1.75)))
+    lane = f'<lanelet id="1"><leftBound>{left}</leftBound><rightBound>{right}</rightBound>'
+    assert read(scenario(lane + "<laneletType>highway</laneletType></lanelet>")).lane_width == 3.5
+
+
+def test_a_time_step_that_the_places_contradict(read, scenario):
+    with pytest.raises(InputError, match=r"timeStepSize is 1 s, but .* 2.00 times .* a time step of 2 s would fit"):
+        read(scenario(MAIN, THIRD, car(*((step, 50 + 40 * step, 0) for step in range(5)))))
+
+
+def test_a_ramps_gore_is_a_solid_line(scenario):
+    lines = [line for line in road_of(scenario(MAIN, ON_RAMP)).solid_lines if line[:2] == (1, -1)]
+    assert lines[0].end == pytest.approx(100, abs=3)
+
+
+INTERSECTION = '<intersection id="70"><incoming id="71"><incomingLanelet ref="10"/></incoming></intersection>'
+
+
+def test_a_ramps_junction_is_no_crossroads(scenario):
+    assert road_of(scenario(MAIN, ON_RAMP, INTERSECTION)).speed_limit(390, 1)
+
+
+def test_the_road_ends_at_a_real_crossing(read, scenario):
+    bounds = (
+        f"<{side}Bound>{point(x, -50)}{point(x, 50)}</{side}Bound>" for side, x in (("left", 248), ("right", 252))
+    )
+    across = f'<lanelet id="60">{"".join(bounds)}<laneletType>urban</laneletType></lanelet>'
+    road = road_of(path := scenario(MAIN, THIRD, across, INTERSECTION))
+    assert [any(road.piece_at(x).speed_limits) for x in (235, 245, 300)] == [True, False, False]
+    assert "the road ends at a crossing or a signal" in read(path).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "root", "message"),
+    [
+        ("my.xodr", "OpenDRIVE", "an OpenDRIVE map, which holds no traffic; give it with --map"),
+        ("my.osm", "osm", "a Lanelet2 map, which holds no traffic; give it with --map"),
+        ("my.xml", "OpenSCENARIO", "an OpenSCENARIO file, which cannot be read"),
+    ],
+)
+def test_other_formats_are_named(read, tmp_path, name, root, message):
+    (tmp_path / name).write_text(f'<?xml version="1.0"?>\n<{root} a="1">\n</{root}>')
+    with pytest.raises(InputError, match=f"{name}: this is {message}"):
+        read(tmp_path / name)
