@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 
 LONGEST_TIME_GAP = 10.0  # s, as for `gap.free`; more was meant in metres
+STANDING = 0.01  # m/s that stand for a set speed of zero, since a limit of zero closes a lane
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,10 @@ class DriverCommand:
     """Forbids the lane changes that the planner would choose."""
 
     @property
+    def top_speed(self) -> float:
+        return max(float(self.set_speed), STANDING)
+
+    @property
     def fault(self) -> str:
         """Why it cannot be obeyed, beginning with the field's name; empty if it can."""
         for name in ("engaged", "keep_lane"):
@@ -35,6 +40,6 @@ class DriverCommand:
         gap = self.time_gap
         if gap is not None and not (isinstance(gap, Real) and 0 < float(gap) <= LONGEST_TIME_GAP):
             return f"time_gap: expected more than 0 s and at most {LONGEST_TIME_GAP:g} s, got {gap!r}"
-        if not (isinstance(self.lane_request, Real) and self.lane_request in (-1, 0, 1)):
+        if not (isinstance(self.lane_request, Real | np.bool_) and self.lane_request in (-1, 0, 1)):
             return f"lane_request: expected 1 (left), -1 (right) or 0, got {self.lane_request!r}"
         return ""

@@ -1,12 +1,13 @@
 """What a planner gives back from one cycle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
 from cav_planner.model.command import DriverCommand
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.trajectory import Trajectory
+from cav_planner.model.vehicles import Vehicle, Vehicles
 
 
 class Mode(str, Enum):
@@ -50,8 +51,6 @@ class Cause(str, Enum):
     BLIND = "blind"
     """There is no feed."""
     SET_SPEED = "set_speed"
-    TAKEOVER = "takeover"
-    """Stopping, because nobody took over."""
 
 
 class Takeover(str, Enum):
@@ -62,7 +61,7 @@ class Takeover(str, Enum):
     LANE_END = "lane_end"
     """The lane ends, and there is no gap."""
     OBSTACLE = "obstacle"
-    """Something stands in the lane that cannot be passed."""
+    """Something that stood close ahead is no longer reported, and has not been seen to leave."""
 
 
 class Bound(NamedTuple):
@@ -116,3 +115,7 @@ class Plan:
     """Set while the driver is asked to take over."""
     command: DriverCommand = DriverCommand()  # noqa: RUF009 (frozen)
     """The one in force."""
+    tracks: Vehicles = field(default_factory=Vehicles.of, compare=False, repr=False)
+    """What the planner is sure of, at t."""
+    doubts: tuple[Vehicle, ...] = field(default=(), compare=False, repr=False)
+    """What may be a ghost, or may be in another lane than it seems."""

@@ -44,7 +44,11 @@ class Checking:
             tried.append(drive)
         return self._fallback.hard(tried, reason)
 
-    def trajectory(self, curve: Curve, path: LateralPath, schedule: Schedule) -> Trajectory:
+    def sketch(self, drive: Drive, path: LateralPath, schedule: Schedule) -> Trajectory:
+        """To be shown, and not to be driven."""
+        return self._trajectory(self._optimiser.sketch(self._context.start, drive.outcome), path, schedule)
+
+    def _trajectory(self, curve: Curve, path: LateralPath, schedule: Schedule) -> Trajectory:
         context, actions = self._context, [(stage.start, stage.action) for stage in schedule.stages]
         return Trajectory(context.lead_in + build_segments(context.begin, context.horizon, curve, path, actions))
 
@@ -53,7 +57,7 @@ class Checking:
         if schedule.closes_from is not None and leader is not None:
             following = Following(leader, schedule.closes_from, schedule.opens_from)
         curve = drive.curve or self._optimiser.best(self._context, drive.outcome, path, following)
-        trajectory = self.trajectory(curve, path, schedule)
+        trajectory = self._trajectory(curve, path, schedule)
         if objection := self._guard.check(trajectory, self._context, comfort=True):
             raise RuledOut(f"the guard objects that {objection.value}")
         return trajectory

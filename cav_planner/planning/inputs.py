@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+import warnings
 from collections.abc import Sequence
 from numbers import Real
 from operator import attrgetter
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cav_planner.loading import config
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.errors import InputError
 from cav_planner.model.road import Road
 from cav_planner.model.scene import Feed, Scene
@@ -88,6 +90,20 @@ def checked_scene(scene: Scene) -> Scene:
     # One float32 would round every sum that it enters, and Unix time to two minutes.
     measured: dict[str, Any] = {name: float(getattr(scene.ego, name)) for name in _MEASURED}
     return dataclasses.replace(scene, t=float(scene.t), ego=scene.ego._replace(**measured))
+
+
+def command_in_force(given: DriverCommand | None, before: DriverCommand) -> DriverCommand:
+    """A bad one comes from a lever or a topic while the vehicle drives, so it must not stop the plans."""
+    if given is None or given is before:
+        return before
+    _expect(given, DriverCommand, "scene.command")
+    if given.fault:
+        warnings.warn(f"scene.command.{given.fault}; the last good command holds", RuntimeWarning, stacklevel=4)
+        return before
+    time_gap = None if given.time_gap is None else float(given.time_gap)
+    return DriverCommand(
+        bool(given.engaged), float(given.set_speed), time_gap, int(given.lane_request), bool(given.keep_lane)
+    )
 
 
 def _is_workable(name: str, value: Any) -> bool:

@@ -5,9 +5,13 @@ import math
 from dataclasses import astuple
 from typing import NamedTuple
 
+from cav_planner.model.command import DriverCommand
+from cav_planner.model.plan import Takeover
 from cav_planner.model.platoon import Role
 from cav_planner.planning.behaviour.commitment import Challenge, ChosenGap
 from cav_planner.planning.behaviour.platoon_protocol import Link, Offer, Phase
+from cav_planner.planning.behaviour.takeover import Request
+from cav_planner.planning.behaviour.wheel import Wheel
 from cav_planner.planning.optimisation.lateral import LateralMove
 from cav_planner.planning.perception.lanes import LaneHistory, Place
 
@@ -23,6 +27,8 @@ class Memory(NamedTuple):
     chosen_gap: ChosenGap | None = None
     announced_at: float = math.inf
     challenge: Challenge | None = None
+    wheel: Wheel | None = None
+    takeover: Request | None = None
 
     def text(self) -> str:
         return json.dumps(self, separators=(",", ":"), default=astuple)
@@ -33,7 +39,8 @@ class Memory(NamedTuple):
         try:
             lanes, links, tried, move, changed_lane_at, staleness, *later = json.loads(text)
             # Earlier releases wrote fewer of these.
-            noise, gap, announced_at, challenge = later + list(cls._field_defaults.values())[len(later) :]
+            later += list(cls._field_defaults.values())[len(later) :]
+            noise, gap, announced_at, challenge, wheel, takeover = later
             return cls(
                 {int(lane): _history(LaneHistory(*rest)) for lane, rest in lanes.items()},
                 [_link(Link(*link)) for link in links],
@@ -45,8 +52,10 @@ class Memory(NamedTuple):
                 ChosenGap(*gap) if gap else None,
                 float(announced_at),
                 Challenge(*challenge) if challenge else None,
+                Wheel(DriverCommand(*wheel[0]), wheel[1]) if wheel else None,
+                Request(Takeover(takeover[0]), takeover[1]) if takeover else None,
             )
-        except (ValueError, TypeError, AttributeError):
+        except (ValueError, TypeError, AttributeError, LookupError):
             return None
 
 

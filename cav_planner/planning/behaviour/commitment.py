@@ -10,6 +10,7 @@ from cav_planner.planning.optimisation.pull_out import has_left
 from cav_planner.planning.perception.context import PlanningContext
 
 AFTER_RESTART = 3.2  # s left at least for a move from a measured state, so that it need not swerve
+CARRIES_ON = 2.0  # s of a sideways speed: if that crosses the line, turning back would swing a wheel over it
 
 
 class ChosenGap(NamedTuple):
@@ -68,6 +69,32 @@ class Commitment(NamedTuple):
             return self._replace(move=move._replace(end=max(move.end, context.begin + AFTER_RESTART)))
         return self
 
+    def given_up(self, context: PlanningContext) -> "Commitment":
+        """Without its lane change, unless that has gone too far."""
+        move = self.under_way(context)
+        if move is not None and (move.shape or _heads_for(context) != move.origin):
+            return self
+        return Commitment(changed_at=context.t)
+
+    def from_the_driver(self, context: PlanningContext) -> "Commitment":
+        """Nothing that we chose, but the lane change that the driver has begun, if any."""
+        lane = _heads_for(context)
+        if lane == context.lane or not context.road.speed_limit(context.start.x, lane):
+            return Commitment(changed_at=self.changed_at)
+        return Commitment(LateralMove(context.lane, lane, context.t, context.begin + AFTER_RESTART), context.t)
+
+    def announced_for(self, context: PlanningContext) -> float:
+        """Until now, or until the move began."""
+        begins = self.move.start if self.move is not None and self.move.changes_lane else math.inf
+        return max(min(context.t, begins) - self.announced_at, 0.0)
+
+    def indicator(self, context: PlanningContext) -> int:
+        """Of an announced change: on until we are wholly in the new lane."""
+        road = context.road
+        away = road.centre(self.lane(context)) - context.now.y
+        is_outside = abs(away) > (road.lane_width - context.ego.width) / 2
+        return int(math.copysign(1, away)) if is_outside else 0
+
     def challenged_by(self, lane: int, context: PlanningContext) -> "Commitment":
         """With the best lane of this cycle."""
         if lane == self.lane(context):
@@ -93,11 +120,16 @@ class Commitment(NamedTuple):
         changed_at = context.t if has_begun or is_given_up else self.changed_at
         return Commitment(move, changed_at, gap, announced_at, self.challenge if lane == before else None)
 
-    def lanes_in_reach(self, context: PlanningContext, controller: Controller) -> list[int]:
+    def lanes_in_reach(self, context: PlanningContext, controller: Controller, asked_lane: int | None) -> list[int]:
         """Our own lane first, then those that we may change to."""
         lanes = [context.lane]
         if controller.changes_lane:
             lanes += [other for other in (context.lane + 1, context.lane - 1) if 0 <= other < context.road.lanes]
         if self.move is not None:
-            lanes += [other for other in {self.move.origin, self.move.lane} if other not in lanes]
-        return lanes
+            lanes += [self.move.origin, self.move.lane]
+        return list(dict.fromkeys(lanes if asked_lane is None else [*lanes, asked_lane]))
+
+
+def _heads_for(context: PlanningContext) -> int:
+    lane = context.road.lane_at(context.start.y + CARRIES_ON * context.start.vy)
+    return min(max(lane, context.lane - 1), context.lane + 1)

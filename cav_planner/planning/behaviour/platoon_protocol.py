@@ -125,10 +125,10 @@ class PlatoonProtocol:
     def was_tried(self, offer: Offer) -> bool:
         return self.tried.get(offer.role) == offer
 
-    def receive(self, scene: Scene, context: PlanningContext, lane: LaneEstimate, leaving_lane: bool) -> None:
+    def receive(self, scene: Scene, context: PlanningContext, lane: LaneEstimate, must_part: bool) -> None:
         """Takes in a cycle's messages and moves each link on."""
         neighbours = _adjacent(context, lane) if self.settings.controller.platoons else {}
-        fit = context.surroundings.staleness <= self.settings.planner.stale_after and not leaving_lane
+        fit = context.surroundings.staleness <= self.settings.planner.stale_after and not must_part
         piece_start = context.road.piece_at(context.ego.x).start
         self._t = scene.t
         if neighbours and not self._started:

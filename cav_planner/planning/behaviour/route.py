@@ -25,12 +25,12 @@ class Deadline(NamedTuple):
 
 
 class Route:
-    def __init__(self, context: PlanningContext) -> None:
+    def __init__(self, context: PlanningContext, asked_lane: int | None = None) -> None:
         road, start, lane = context.road, context.start, context.lane
         self._speed, self._start = max(start.v, SLOWEST), start
         self.deadlines: list[Deadline] = []
         self.note = ""
-        """Says that the exit is missed."""
+        """Says that the exit is missed, or that the driver asks for a lane that cannot be had."""
         for place in sorted({closure.start for closure in road.closures if start.x < closure.start < road.destination}):
             if still_open := tuple(other for other in range(road.lanes) if road.speed_limit(place, other)):
                 self.deadlines.append(Deadline(place - start.x, still_open, is_wall=True))
@@ -44,6 +44,14 @@ class Route:
         # A cycle asks for these again and again.
         self._delays: dict[int, float] = {}
         self._urgencies: dict[int, float] = {}
+        self.asked_lane: int | None = None
+        """The driver's, if it can be driven in."""
+        if asked_lane is not None:
+            is_there = 0 <= asked_lane < road.lanes and road.speed_limit(start.x, asked_lane)
+            if is_there and not self._ends(asked_lane, DESPERATE):
+                self.asked_lane = asked_lane
+            else:
+                self.note = f"the lane that the driver asks for {'ends' if is_there else 'is not there'}"
 
     def delay(self, lane: int) -> float:
         """The seconds that being in a lane is expected to cost."""
@@ -58,12 +66,12 @@ class Route:
             helped = (one for one in self.deadlines if one.changes_from(target) < one.changes_from(self._lane))
             risk = max((self._risk(one, self._lane) for one in helped), default=0.0)
             presses = risk > PRESSING and self.delay(target) < self.delay(self._lane)
-            self._urgencies[target] = min(risk / DESPERATE, 1.0) if presses else 0.0
+            self._urgencies[target] = min(risk / DESPERATE, 1.0) if presses else PRESSING * (target == self.asked_lane)
         return self._urgencies[target]
 
     @property
     def must_leave(self) -> bool:
-        return bool(self.deadlines) and (self.urgency(self._lane - 1) > 0 or self.urgency(self._lane + 1) > 0)
+        return bool(self.deadlines) and any(self.urgency(self._lane + side) > PRESSING for side in (-1, 1))
 
     @property
     def room(self) -> float:
@@ -78,7 +86,10 @@ class Route:
     @property
     def ends(self) -> bool:
         """Whether it is our lane's end that presses, and not just an exit."""
-        return any(one.is_wall and self._risk(one, self._lane) > PRESSING for one in self.deadlines)
+        return self._ends(self._lane, PRESSING)
+
+    def _ends(self, lane: int, risk: float) -> bool:
+        return any(one.is_wall and self._risk(one, lane) > risk for one in self.deadlines)
 
     def _risk(self, deadline: Deadline, lane: int) -> float:
         changes = deadline.changes_from(lane)

@@ -53,11 +53,12 @@ class Scheduler:
         links: PlatoonProtocol,
         estimates: dict[int, LaneEstimate],
         costs: CostModel,
-        may_platoon: bool,
+        no_merge: str,
     ) -> None:
+        """`no_merge` says why no platoon may be formed, and is empty if one may."""
         self._settings, self._context, self._links = settings, context, links
         self._estimates, self._costs = estimates, costs
-        self._may_platoon = may_platoon
+        self._no_merge = no_merge
         self._membership = links.membership
         self._own = estimates[context.lane]
 
@@ -71,8 +72,8 @@ class Scheduler:
         if Action.LANE_CHANGE in actions:
             schedule.change_after = clock and max(clock, self._settings.planner.horizon)
             clock += self._settings.planner.horizon
-        if Action.MERGE in actions and not self._may_platoon:
-            raise RuledOut("the lane must soon be left")
+        if Action.MERGE in actions and self._no_merge:
+            raise RuledOut(self._no_merge)
         if Action.MERGE in actions:
             self._merge(schedule, clock)
         elif target.in_platoon and link is not None and link.role is Role.HEAD:

@@ -17,6 +17,7 @@ from cav_planner.planning.behaviour.proposals import FLOWING, TIMES, Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.schedule import Schedule, Scheduler
 from cav_planner.planning.behaviour.sequences import Membership
+from cav_planner.planning.behaviour.wheel import Wheel
 from cav_planner.planning.driving.manoeuvre import RuledOut
 from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
@@ -51,12 +52,13 @@ class Search:
         commitment: Commitment,
         route: Route,
         proposals: Proposals,
+        wheel: Wheel,
     ) -> None:
         self._settings, self._terms, self._context, self._lanes = settings, cost_terms, context, lanes
-        self.commitment, self._route, self._proposals = commitment, route, proposals
+        self.commitment, self._route, self._proposals, self._wheel = commitment, route, proposals, wheel
         self._in_platoon = platoon.membership is Membership.ACTIVE
         self._costs = CostModel(settings, context, lanes[context.lane])
-        self._scheduler = Scheduler(settings, context, platoon, lanes, self._costs, not route.must_leave)
+        self._scheduler = Scheduler(settings, context, platoon, lanes, self._costs, _why_no_merge(route, wheel))
         self._unsettled = math.exp((commitment.changed_at - context.t) / settings.planner.settle_time)
         """1 just after a lane change, or after giving one up, when the lanes' speeds are least well known."""
         self._drives: dict[int, list[Drive]] = {}
@@ -68,13 +70,12 @@ class Search:
 
         Raises RuledOut.
         """
-        context, chosen = self._context, self.commitment.lane(self._context)
+        context, chosen, asked = self._context, self.commitment.lane(self._context), self._route.asked_lane
         memberships = (self._in_platoon, not self._in_platoon) if self._settings.controller.platoons else (False,)
         best: dict[int, Candidate] = {}
         for target in (Target(lane, in_platoon) for lane in self._lanes for in_platoon in memberships):
-            to_beat = (
-                math.inf if exhaustive or target.lane == chosen else min(map(_total, best.values()), default=math.inf)
-            )
+            is_needed = exhaustive or target.lane in (chosen, asked)
+            to_beat = math.inf if is_needed else min(map(_total, best.values()), default=math.inf)
             try:
                 self.fates[target] = candidate = self.evaluate(target, to_beat)
             except RuledOut as ruled_out:
@@ -85,6 +86,8 @@ class Search:
         if not best:
             raise RuledOut(next(iter(self.fates.values())))
         winner = min(best.values(), key=_total)
+        if asked is not None and asked in best and not winner.drive.manoeuvre.evades:
+            return best[asked]
         self.commitment = self.commitment.challenged_by(winner.drive.manoeuvre.lane, context)
         challenge = self.commitment.challenge
         if challenge is None or is_first or winner.drive.manoeuvre.evades:
@@ -119,7 +122,7 @@ class Search:
             raise RuledOut(f"would cost at least ${at_least:.4f}, too much to be worth a lane change")
         drives = self._drives_to(lane)
         if not drives:
-            raise RuledOut("no gap in that lane")
+            raise RuledOut(self._forbidden(lane) or "no gap in that lane")
         priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
         if len(priced) == 1:
             return priced[0]
@@ -129,11 +132,16 @@ class Search:
     def _drives_to(self, lane: int) -> list[Drive]:
         if lane not in self._drives:
             own, proposals = self._context.lane, self._proposals
-            self._drives[lane] = proposals.staying() if lane == own else proposals.entering(lane)
+            if lane == own:
+                return self._drives.setdefault(own, proposals.staying())
+            self._drives[lane] = [] if self._forbidden(lane) else proposals.entering(lane)
             last_resort = EVADES_FROM * self._settings.vehicle.emergency_deceleration
-            if lane != own and min(drive.outcome.risk for drive in self._drives_to(own)) > last_resort:
+            if self._wheel.command.engaged and min(drive.outcome.risk for drive in self._drives_to(own)) > last_resort:
                 self._drives[lane] += proposals.entering(lane, evades=True)
         return self._drives[lane]
+
+    def _forbidden(self, lane: int) -> str:
+        return self._wheel.forbids(lane, self._settings.controller, self._route)
 
     def _option(self, schedule: Schedule) -> Option:
         return Option(self._settings, self._context, schedule, self._lanes, self._costs, self._route, self._proposals)
@@ -162,6 +170,12 @@ class Search:
             planner.decide_after * (IN_A_QUEUE if context.start.v < FLOWING else 1)
             + SETTLING * planner.settle_time * self._unsettled
         )
+
+
+def _why_no_merge(route: Route, wheel: Wheel) -> str:
+    if not wheel.allows_platoons:
+        return "the driver's command allows no platoon"
+    return "the lane must soon be left" if route.must_leave else ""
 
 
 def _total(candidate: Candidate) -> float:

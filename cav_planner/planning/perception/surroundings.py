@@ -26,7 +26,7 @@ LONGEST_BARRIER = 1e4  # m; keeps an endless piece finite
 @dataclass(frozen=True, slots=True)
 class Surroundings:
     road: Road
-    """No limit on it is above the speed from which we can stop within the sensors' range."""
+    """No limit on it is above the set speed, or the speed from which we can stop within the sensors' range."""
     vehicles: Vehicles
     """The sure tracks and the barriers, ordered by x."""
     lanes: Ints
@@ -39,8 +39,8 @@ class Surroundings:
     seen_for: Floats
     doubtful: list[Doubtful]
     """They are eased off for, and no lane change goes past them."""
-    note: str
-    """Names a vehicle that is held without reports."""
+    holding_for: int | None
+    """The id of a vehicle that is held without reports."""
     intents: Mapping[int, Trajectory]
     feed_age: float
     staleness: float
@@ -55,6 +55,15 @@ class Surroundings:
     blindness: str
     """Why the feeds cannot be planned on; empty if they can."""
 
+    @property
+    def note(self) -> str:
+        held = self.holding_for
+        return "" if held is None else f"holding for vehicle {held}, which is no longer reported"
+
+    @property
+    def tracks(self) -> Vehicles:
+        return self.vehicles.take(self.vehicles.id != BARRIER) if self.road.closures else self.vehicles
+
 
 class Perceiver:
     def __init__(self, settings: Settings) -> None:
@@ -63,14 +72,14 @@ class Perceiver:
         self.staleness = 0.0
         self.configure(settings)
 
-    def configure(self, settings: Settings) -> None:
+    def configure(self, settings: Settings, top_speed: float = math.inf) -> None:
         self._settings, self.tracker.settings = settings, settings.perception
         self._speed_uncertainty = NOISE_MARGIN * settings.perception.speed_noise
         self._leader_brake = leader_deceleration(settings)
         self._appraisal = Appraisal(settings, self._speed_uncertainty)
-        self._sight_speed = sight_speed(settings)
+        self._top_speed = min(sight_speed(settings), top_speed)
         self._roads: tuple[Road, Road] | None = None
-        """The last one given, and the same within the sight speed."""
+        """The last one given, and the same within the top speed."""
 
     def update(self, scene: Scene) -> Surroundings:
         tracker, t, ego, dead_after = self.tracker, scene.t, scene.ego, self._settings.planner.dead_after
@@ -88,7 +97,7 @@ class Perceiver:
         vehicles, held = vehicles_of(sure), appraisal.held(tracker.tracks)
         weaker_brakes = ego.v / 2 * (1 / self._settings.vehicle.emergency_deceleration - 1 / self._leader_brake)
         return Surroundings(
-            road=self._within_sight(feed.road),
+            road=self._capped(feed.road),
             vehicles=vehicles,
             lanes=np.floor(vehicles.y / feed.road.lane_width + 0.5).astype(np.int64),
             rest=facts[0],
@@ -96,7 +105,7 @@ class Perceiver:
             grace_lasts=facts[2],
             seen_for=facts[3],
             doubtful=doubtful,
-            note=f"holding for vehicle {held.box.id}, which is no longer reported" if held else "",
+            holding_for=held.box.id if held else None,
             intents=feed.intents,
             feed_age=feed_age,
             staleness=self.staleness,
@@ -111,9 +120,9 @@ class Perceiver:
             else "no feed yet",
         )
 
-    def _within_sight(self, road: Road) -> Road:
+    def _capped(self, road: Road) -> Road:
         if self._roads is None or self._roads[0] is not road:
-            self._roads = road, road.limited_to(self._sight_speed)
+            self._roads = road, road.limited_to(self._top_speed)
         return self._roads[1]
 
 
