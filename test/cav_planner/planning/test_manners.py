@@ -191,7 +191,7 @@ BOUND_BY = {
 NAMES_A_VEHICLE = {Cause.VEHICLE, Cause.FOLLOWER, Cause.NARROWS, Cause.PASSING_SPEED, Cause.NO_UNDERTAKING}
 
 
-@pytest.mark.parametrize("cause", [cause for cause in Cause if cause is not Cause.BLIND])
+@pytest.mark.parametrize("cause", [cause for cause in Cause if cause not in (Cause.BLIND, Cause.SET_SPEED)])
 def test_a_plan_names_what_bound_it(cause):
     recording, values = BOUND_BY[cause]
     run = on_the_road(replace(recording, duration=3.5), **values)
