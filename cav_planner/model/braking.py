@@ -6,6 +6,7 @@ from dataclasses import replace
 from cav_planner.model.settings import Settings
 
 CRAWLING = 2.2  # m/s up to which the steering's lock bounds a path, and a vehicle that brakes stays on it
+PULLS_OUT_AT = 0.6 * CRAWLING  # m/s, which leaves a real car room to be faster
 CRAWL_HEADING = 0.75  # rad to the road at such a speed, as in leaving a parking space
 
 

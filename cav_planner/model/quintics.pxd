@@ -6,6 +6,7 @@ cdef int OVERSHOOT_STEPS
 
 cpdef (double, double, double) evaluate(Coefficients quintic, double t)
 cpdef Coefficients shift(Coefficients quintic, double t)
+cpdef double blend(double share)
 cpdef Coefficients coming_to_rest(double position, double speed, double acceleration, double goal, double duration)
 cpdef double overshoot(Coefficients quintic, double duration, double goal)
 @cython.locals(share=double)

@@ -30,6 +30,11 @@ def shift(quintic: Quintic, t: float) -> Quintic:
     )
 
 
+def blend(share: float) -> float:
+    """The share of a move from rest to rest that is made in a share of its time."""
+    return share * share * share * (10 - 15 * share + 6 * share * share)
+
+
 def steady(position: float, speed: float = 0.0, acceleration: float = 0.0, jerk: float = 0.0) -> Quintic:
     return (position, speed, acceleration / 2, jerk / 6, 0.0, 0.0)
 

@@ -168,7 +168,7 @@ class Planner:
         context = PlanningContext.of(self._settings, scene, stitch.lead_in, surroundings, forecast)
         route = self._heed(command, context, stitch)
         in_reach = self._commitment.lanes_in_reach(context, self._settings.controller, route.asked_lane)
-        lanes = {lane: self._estimator.estimate(context, lane) for lane in in_reach}
+        lanes = self._estimator.estimates(context, in_reach)
         return Percept(scene, stitch, context, lanes, route, note)
 
     def _heed(self, command: DriverCommand, context: PlanningContext, stitch: Stitch) -> Route:

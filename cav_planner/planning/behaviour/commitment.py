@@ -72,13 +72,13 @@ class Commitment(NamedTuple):
     def given_up(self, context: PlanningContext) -> "Commitment":
         """Without its lane change, unless that has gone too far."""
         move = self.under_way(context)
-        if move is not None and (move.shape or _heads_for(context) != move.origin):
+        if move is not None and (move.shape or heads_for(context) != move.origin):
             return self
         return Commitment(changed_at=context.t)
 
     def from_the_driver(self, context: PlanningContext) -> "Commitment":
         """Nothing that we chose, but the lane change that the driver has begun, if any."""
-        lane = _heads_for(context)
+        lane = heads_for(context)
         if lane == context.lane or not context.road.speed_limit(context.start.x, lane):
             return Commitment(changed_at=self.changed_at)
         return Commitment(LateralMove(context.lane, lane, context.t, context.begin + AFTER_RESTART), context.t)
@@ -130,6 +130,6 @@ class Commitment(NamedTuple):
         return list(dict.fromkeys(lanes if asked_lane is None else [*lanes, asked_lane]))
 
 
-def _heads_for(context: PlanningContext) -> int:
+def heads_for(context: PlanningContext) -> int:
     lane = context.road.lane_at(context.start.y + CARRIES_ON * context.start.vy)
     return min(max(lane, context.lane - 1), context.lane + 1)

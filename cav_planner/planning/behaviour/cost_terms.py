@@ -120,15 +120,14 @@ class WrongLane(CostTerm):
     """The delay to be expected from a lane that ends or misses the exit, and the risk that a gap shuts."""
 
     def cost(self, option: Option, motion: Motion) -> float:
-        costs, route, outcome = option.costs, option.route, option.drive.outcome
+        costs, route = option.costs, option.route
         there = self.at_least(option)
         if option.target.lane == option.context.lane:
             return there
         at_stake = max(costs.price_of_delay * route.delay(option.context.lane) - there, 0.0)
         at_stake += costs.price_of_delay * USUAL_GAIN
-        begins = option.schedule.change_after if option.drive.manoeuvre.lane != option.target.lane else outcome.begins
-        if begins == math.inf or (begins and outcome.x.item(round(min(begins, LASTS) / STEP)) > route.last_call):
-            begins = LASTS + min(outcome.lined_up, LASTS)  # its follower may yet make room
+        is_put_off = option.drive.manoeuvre.lane != option.target.lane
+        begins = option.schedule.change_after if is_put_off else option.proposals.expected_wait(option.drive)
         return there + PUT_OFF * at_stake * -math.expm1(-begins / CHANGE_TAKES)
 
     def at_least(self, option: Option) -> float:

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 
 from cav_planner.model.plan import Gap
+from cav_planner.model.settings import Settings
 from cav_planner.planning.behaviour.commitment import ChosenGap
 from cav_planner.planning.driving.manoeuvre import NOBODY, Manoeuvre
 from cav_planner.planning.perception.context import PlanningContext
@@ -32,6 +33,15 @@ def within_reach(context: PlanningContext, line: list[int]) -> list[int]:
         column = min(int(forecast.times.searchsorted(t)), len(forecast.times) - 1)
         gaps.append(sum(forecast.front[line, column] < middle + ego.v * forecast.times[column]))
     return [int(gap) for gap in dict.fromkeys(gaps) if 0 <= gap <= len(line)]
+
+
+def has_room(settings: Settings, context: PlanningContext, line: list[int], gap: int) -> bool:
+    """For us to stand in, as it is now."""
+    follower, leader = ends_of(line, gap)
+    if NOBODY in (follower, leader):
+        return True
+    length = context.forecast.rear.item(leader, 0) - context.forecast.front.item(follower, 0)
+    return length > context.ego.length + 2 * settings.gap.standstill
 
 
 def find_again(context: PlanningContext, line: list[int], chosen: ChosenGap) -> int:

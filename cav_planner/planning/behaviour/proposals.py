@@ -12,10 +12,10 @@ from cav_planner.model.braking import CRAWLING
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.planning.behaviour import gaps
-from cav_planner.planning.behaviour.commitment import Commitment
+from cav_planner.planning.behaviour.commitment import Commitment, heads_for
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.driving.course import Course
-from cav_planner.planning.driving.manoeuvre import NOBODY, Manoeuvre, RuledOut
+from cav_planner.planning.driving.manoeuvre import CREEPING, NOBODY, ROLLING, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.rollout import Rollout
@@ -23,7 +23,7 @@ from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.optimisation import lateral
 from cav_planner.planning.optimisation.lateral import LateralMove, LateralPath
 from cav_planner.planning.optimisation.optimiser import Drive
-from cav_planner.planning.optimisation.pull_out import is_dead_end, pull_out
+from cav_planner.planning.optimisation.pull_out import QUEUEING, is_dead_end, pull_out
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.intrusions import PARKED
 from cav_planner.planning.perception.lanes import LaneEstimate
@@ -35,9 +35,9 @@ KEPT_MARGIN = 0.7  # share of the follower's gap that a change still needs once 
 URGENT_ENTRY = 0.7  # share of `gap.entry` that is given up at the last moment
 LAST_CHANCES = 15.0  # s before a lane must be left from which no gap is passed up: two changes and a wait
 FLOWING = 8.0  # m/s below which somebody is always beside a gap
-CREEPING = 3.0  # m/s down to which we slow for a gap, unless our lane ends
 PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stopped vehicle which we mean to pass
 WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice and traffic flows
+GAP_LOYALTY = 6.0  # s sooner that another gap must open, since a guess at that is noisy and lining up takes time
 RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
 
 
@@ -85,9 +85,12 @@ class Proposals:
                 return [timed]
         line, platoon = self._line(lane), context.surroundings.vehicles.platoon
         chosen = [self.chosen_gap(lane)] if self._commitment.lane(context) == lane else []
+        beside, *others = gaps.within_reach(context, line)
         manoeuvres = [
             self._manoeuvre(lane, gap, evades=evades)
-            for gap in dict.fromkeys(chosen + gaps.within_reach(context, line))
+            for gap in dict.fromkeys([*chosen, beside, *others])
+            # In a queue, only the driver beside us sees the indicator and makes room.
+            if gap == beside or self._lanes[lane].speed > FLOWING or gaps.has_room(self._settings, context, line, gap)
         ]
         lasts = lateral.duration(self._settings, context, evades)
         earliest = 0.0 if evades else self._notice_left(lane, lasts)
@@ -111,11 +114,15 @@ class Proposals:
         """In our own lane, and lining up with the chosen gap although that has shut."""
         return self._in_lane(self._manoeuvre(lane, self.chosen_gap(lane)))
 
-    def is_chosen(self, manoeuvre: Manoeuvre) -> bool:
-        lane = manoeuvre.lane
-        return self._commitment.lane(self._context) == lane and manoeuvre[1:3] == gaps.ends_of(
-            self._line(lane), self.chosen_gap(lane)
-        )
+    def expected_wait(self, drive: Drive) -> float:
+        """Seconds until its lane change begins. If the gap is too short, its follower may yet make room."""
+        context, commitment, (manoeuvre, outcome, *_) = self._context, self._commitment, drive
+        lane, begins, lasts = manoeuvre.lane, outcome.begins, TIMES.item(-1)
+        if begins and outcome.x.item(round(min(begins, lasts) / STEP)) > self._route.last_call:
+            begins = math.inf
+        begins = min(begins, lasts + min(outcome.lined_up, lasts))
+        chosen = gaps.ends_of(self._line(lane), self.chosen_gap(lane))
+        return begins + GAP_LOYALTY * (commitment.lane(context) == lane and manoeuvre[1:3] != chosen)
 
     def under_way(self, move: LateralMove) -> Iterator[Drive]:
         """On with a lane change, back, or to a halt astride the line. It is given up for safety only."""
@@ -125,14 +132,14 @@ class Proposals:
         if move.shape:  # at a crawl there is no room to turn back
             yield self._pulling_out(onward)
             return
-        back = (self._along(Manoeuvre(move.origin), path) for path in self._ways(move.lane, move.origin))
-        others = iter(()) if is_dead_end(context, move.origin) else back
+        # From inside the old lane, turning back is no second lane change, which would have to be waited out.
+        back = (self._along(Manoeuvre(move.origin), path) for path in self._ways(heads_for(context), move.origin))
         risky = RISKY * self._settings.vehicle.max_acceleration
-        if onward.outcome.risk > risky:
-            yield from sorted([onward, *others], key=lambda one: max(one.outcome.risk, risky) + (one is not onward))
+        if onward.outcome.risk > risky and not is_dead_end(context, move.origin):
+            yield from sorted([onward, *back], key=lambda one: max(one.outcome.risk, risky) + (one is not onward))
         else:
             yield onward
-            yield from others
+            yield from back if context.start.v > QUEUEING else ()
         yield from (self._along(manoeuvre, path) for path in self._ways(move.origin, move.lane))
         yield self._along(Manoeuvre(context.lane), lateral.staying(context.start))
 
@@ -217,7 +224,8 @@ class Proposals:
     def _own_path(self) -> LateralPath:
         """To our place across our own lane."""
         context, move, offset = self._context, self._commitment.move, self._own.offset
-        if move is not None and not (move.changes_lane or move.shape) and abs(move.offset - offset) < 2 * lateral.NEAR:
+        is_ours = move is not None and move.origin == move.lane == context.lane and not move.shape
+        if move is not None and is_ours and abs(move.offset - offset) < 2 * lateral.NEAR:
             return lateral.along(move, context, context.begin, context.start)
         if lateral.is_centred(context, context.start, offset) or not context.surroundings.heard:
             return lateral.staying(context.start)
@@ -248,7 +256,7 @@ class Proposals:
             *gaps.ends_of(self._line(lane), gap),
             follower_gap * (KEPT_MARGIN if is_timed else 1.0),
             leader_gap,
-            0.0 if route.ends else CREEPING,
+            ROLLING if route.ends else CREEPING,
             # Through noise, we would see a rival come too late.
             can_wait and context.surroundings.speed_uncertainty > 0,
             evades,
@@ -264,10 +272,11 @@ class Proposals:
         return max(announced_at + notice - context.begin, 0.0)
 
     def _is_in_doubt(self, lane: int) -> bool:
+        """Whether something that is not yet believed is near us, in that lane or as a rival beyond it."""
         context, settings = self._context, self._settings.gap
         near = settings.standstill + settings.lane_change * context.start.v + context.ego.length
         return any(
-            context.road.lane_at(other.y) == lane and abs(other.x - context.ego.x) < near
+            context.road.lane_at(other.y) in (lane, 2 * lane - context.lane) and abs(other.x - context.ego.x) < near
             for other, _, _ in context.surroundings.doubtful
         )
 

@@ -27,7 +27,6 @@ RESTLESSNESS = 1.5  # times the switching cost that is added just after a lane c
 SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change
 EVADES_FROM = 0.85  # share of full braking from which steering round is weighed; below it, braking is the safer
 IN_A_QUEUE = 3.0  # times as long that a choice must last there, where neighbours hide each other and gaps come and go
-GAP_LOYALTY = 2.0  # s of delay that another gap in the same lane must save
 PLATOON_MARGIN = 2e-4  # $ that a merge or an early split must save, so that a tie does not chatter
 
 
@@ -124,10 +123,7 @@ class Search:
         if not drives:
             raise RuledOut(self._forbidden(lane) or "no gap in that lane")
         priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
-        if len(priced) == 1:
-            return priced[0]
-        loyalty = GAP_LOYALTY * self._costs.price_of_delay
-        return min(priced, key=lambda one: one.cost - loyalty * self._proposals.is_chosen(one.drive.manoeuvre))
+        return min(priced, key=_total)
 
     def _drives_to(self, lane: int) -> list[Drive]:
         if lane not in self._drives:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from cav_planner.model.plan import Takeover
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.driving.course import APPROACH, LATE, RUN_UP
+from cav_planner.planning.driving.course import APPROACH, LATE
 from cav_planner.planning.perception.context import PlanningContext
+from cav_planner.planning.perception.lanes import RUN_UP
 
 ANSWERS_IN = 4.0  # s that a driver is given: the request comes so long before braking, and the hazard lights after it
 

@@ -10,7 +10,7 @@ from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.planning.perception.context import PlanningContext
-from cav_planner.planning.perception.lanes import FASTEST, LaneEstimate
+from cav_planner.planning.perception.lanes import FASTEST, RUN_UP, LaneEstimate
 
 SIGHT = 70.0  # s of road that count: a rollout, and a long coast beyond it
 APPROACH = 0.7  # m/s² with which a lower limit or the road's end is approached
@@ -19,7 +19,6 @@ LATE = (
 )
 EARLY = 3.0  # s before a place by which its speed is met, since the last of a speed difference dies away slowly
 BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
-RUN_UP = 25.0  # m left before a lane's end, to gather speed for a change from rest
 FLOAT = 0.12  # share of the speed that may be given up before a descent
 HASTE = 0.22  # m/s² of braking that time is worth, where it is worth far more than fuel
 
@@ -78,6 +77,10 @@ class Course:
         if lane.ends_in < math.inf:
             end = start.x + lane.ends_in
             if settings.controller.changes_lane and any(context.road.piece_at(end + INSTANT).speed_limits):
+                if lane.joins_at < lane.limit:
+                    places.append(
+                        Place(start.x + lane.joins_in, lane.joins_at, late, math.inf, 0.0, Bound(Cause.LANE_END))
+                    )
                 self.lane_end = len(places)
                 places.append(Place(end - RUN_UP, 0.0, late, math.inf, 0.0, Bound(Cause.LANE_END)))
             else:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from cav_planner.model.energy import energy_model
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
+from cav_planner.planning.driving.manoeuvre import CREEPING
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
 
@@ -14,7 +15,6 @@ WAVE_LENGTH = 2.0  # s of gap that take 63% of what a buffer can save
 AVOIDABLE = 0.3  # share of a leader's speeding up that an endless buffer spares its follower
 SLIGHTEST = 0.1  # m/s² of easing off that are worth interrupting the motion for
 WITHIN_REACH = 0.25  # share of `platoon.reach` that is kept as a buffer behind a planner, which we may want to join
-SLOWEST = 3.0  # m/s for which a buffer is sized in a queue
 
 
 class Pace(NamedTuple):
@@ -34,7 +34,7 @@ def pace_in(settings: Settings, context: PlanningContext, lane: LaneEstimate, st
     """A buffer spares braking on every kilometre, and costs its length in time whenever somebody takes it."""
     time_gap, buffer = settings.gap.free + max(SPARE_GAP, context.surroundings.extra_time_gap), math.inf
     if settings.value_of_time:
-        speed, energy = max(lane.usual_speed, SLOWEST), energy_model(settings.fuel)
+        speed, energy = max(lane.usual_speed, CREEPING), energy_model(settings.fuel)
         saves = AVOIDABLE * (1 - energy.recovered) * energy.price * energy.mass * speed * lane.roughness
         costs = settings.gap.buffer_loss * WAVE_LENGTH * settings.value_of_time / 3600 * lane.losses
         buffer = WAVE_LENGTH * speed * math.log(max(saves / costs, 1.0))

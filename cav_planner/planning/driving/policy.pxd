@@ -5,7 +5,7 @@ from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
 cdef double LOOK_AHEAD, LOOK_GROWS, CATCHES_UP_IN, CATCH_UP, RESERVE, MAY_SPEED_UP, MAY_SLOW, YIELD, YIELD_MORE
-cdef double SQUEEZE, RELAXATION, CREEP, MEETS_IN, BELOW_LIMIT, EASING_OFF, APPROACH, FLOAT
+cdef double SQUEEZE, RELAXATION, CREEPING, MEETS_IN, BELOW_LIMIT, EASING_OFF, APPROACH, FLOAT
 cdef int LOOKS, FREE, LEADER, LIMIT
 
 @cython.final
@@ -20,6 +20,7 @@ cdef class Policy:
     cdef const int64_t[:] _members
     cdef int leader(self, Way way)
     cdef double limit(self, double x)
+    cdef int _piece_at(self, double x)
     cdef double cheapest(self, int step, double x, double v, int leader)
     cdef double allowed(self, double t, double x, double v, bint is_leaving)
     cdef object bound(self, int cause, leader)

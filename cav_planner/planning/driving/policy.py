@@ -12,6 +12,7 @@ import numpy as np
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.settings import Settings
 from cav_planner.planning.driving.course import APPROACH, EARLY, FLOAT, Course
+from cav_planner.planning.driving.manoeuvre import CREEPING
 from cav_planner.planning.driving.pace import Pace
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
@@ -25,7 +26,6 @@ MAY_SPEED_UP = 0.22  # m/s² by which the leader may yet turn out faster, so tha
 MAY_SLOW = 0.08  # m/s² by which it may turn out slower, so that a distant ceiling does
 YIELD, YIELD_MORE = 0.2, 2.5  # m/s below its speed to win back a gap that is barely short, and more if none is left
 SQUEEZE, RELAXATION = 0.5, 50.0  # share of the time gap that a cut-in may take, and s over which that is won back
-CREEP = 3.0  # m/s at which a standing queue is still approached
 MEETS_IN = 1.5  # s, time constant with which a speed that must be met is met
 BELOW_LIMIT = 0.02  # m/s; just inside the limit the QP's bound is slack, which spares a solve
 EASING_OFF = 0.9  # m/s² from above the limit: soon over, but no surprise to a follower
@@ -52,11 +52,15 @@ class Policy:
         self._longest, self._longest_at_rest, self._longest_time = gaps.longest, gaps.longest_at_rest, gaps.longest_time
 
     def limit(self, x: float) -> float:
+        return self._pieces[self._piece_at(x), 1]
+
+    def _piece_at(self, x: float) -> int:
+        """The search begins at the last answer."""
         while self._piece and x < self._pieces[self._piece - 1, 0]:
             self._piece -= 1
         while x >= self._pieces[self._piece, 0]:
             self._piece += 1
-        return self._pieces[self._piece, 1]
+        return self._piece
 
     def leader(self, way: Way) -> int:
         """The vehicle that sets the pace, or -1."""
@@ -69,8 +73,7 @@ class Policy:
         """The acceleration that keeps the gap between floor and ceiling. `headroom` is what the floor allows."""
         top = self._top(x + v * self._coasts_early)
         # The acceleration arrives late, so it must suit the grade where it does.
-        self.limit(x + v * (self.settles_in + self._traffic.step))
-        coasting = self._pieces[self._piece, 2] + self._drag * v * v
+        coasting = self._pieces[self._piece_at(x + v * (self.settles_in + self._traffic.step)), 2] + self._drag * v * v
         cruising = max((top - v) / self.answers_in, -coasting)
         if leader < 0:
             self.cause, self.headroom = FREE, cruising
@@ -109,7 +112,7 @@ class Policy:
 
     def _top(self, x: float) -> float:
         """The fastest from which coasting keeps every limit ahead."""
-        limit, piece = self.limit(x), self._piece
+        limit, piece = self.limit(x), self._piece_at(x)
         end, slowing, at_end = self._pieces[piece, 0], self._pieces[piece, 3], self._pieces[piece, 4]
         if not self._drag or at_end > 2 * limit:
             return limit
@@ -149,7 +152,7 @@ class Policy:
         # What stands for good is a place to stop, and no leader to keep pace with.
         shedding = max(coasting, 0.0) if fastest > YIELD else APPROACH
         at_least = min(needed, fastest + max(CATCH_UP, (2 * shedding * max(now - ceiling, 0.0)) ** 0.5))
-        return max(at_least, min(self._creep(step, x, leader), CREEP / 2)) if v < CREEP else at_least
+        return max(at_least, min(self._creep(step, x, leader), CREEPING / 2)) if v < CREEPING else at_least
 
     def _for_floor(self, step: int, x: float, v: float, leader: int, coasting: float) -> float:
         """The fastest speed from which the free motion keeps the time gap. A short gap is won back gently."""
@@ -169,4 +172,4 @@ class Policy:
         return max(at_most, max(self._creep(step, x, leader), yielding) + self.answers_in * coasting)
 
     def _creep(self, step: int, x: float, leader: int) -> float:
-        return min(CREEP, self._room(step, x, leader, 1.0) / (self._time_gap + CREEP / 2))
+        return min(CREEPING, self._room(step, x, leader, 1.0) / (self._time_gap + CREEPING / 2))

@@ -7,7 +7,7 @@ from cav_planner.planning.driving.way cimport Way
 
 cdef int X, V, A, Y, WALL, BUMPER, LIMIT, ANSWERED_FOR, TRIALS, DOUBTED_FOR, STEPS
 cdef double CRAWLING, FIRM
-cdef double INSIDE, LETTING_GO, AT_REST, PRESSED, REACTS_IN, CONTACT, CUTTING_OFF, NEARLY_THERE, HEADING_SPARE, PULLS_OUT_AT, PULL_OUT_ROOM
+cdef double INSIDE, LETTING_GO, AT_REST, PRESSED, REACTS_IN, CONTACT, CUTTING_OFF, NEARLY_THERE, HEADING_SPARE, PULLS_OUT_AT, STEERS_ROUND_IN
 
 @cython.final
 cdef class Rollout:
@@ -23,6 +23,7 @@ cdef class Rollout:
     cdef double[:] _ys
     @cython.locals(moves=int, first=int, trials=int, next_trial=int)
     cpdef object seeking(self, manoeuvre, Policy there, ys, double goal, double earliest, double latest, double lasts)
+    cdef bint _will_roll(self, int step)
     cdef object _start(self, manoeuvre, Policy there, ys)
     cdef object _outcome(self, table, double begins, bint at_a_crawl)
     cdef bint _tries(self, int first, int moves, double goal, bint at_a_crawl)

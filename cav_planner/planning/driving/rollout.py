@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.braking import CRAWLING
+from cav_planner.model.braking import CRAWLING, PULLS_OUT_AT
 from cav_planner.model.plan import Bound, Cause
+from cav_planner.model.quintics import blend
 from cav_planner.model.settings import Settings
 from cav_planner.planning.driving.manoeuvre import FIRM, Manoeuvre, Outcome
 from cav_planner.planning.driving.policy import Policy
@@ -27,7 +28,7 @@ NEARLY_THERE = 1.2  # m from its end at which a lane change is the new follower'
 ANSWERED_FOR = 8  # steps after a lane change for which a follower that ignores it must still stay clear
 TRIALS = 8  # of a lane change in one rollout, which bounds its work
 HEADING_SPARE = 1.2  # times the least speed for a path, so that a real car can finish it
-PULLS_OUT_AT, PULL_OUT_ROOM = 1.3, 3.0  # m/s and m with which a vehicle steers round one that stands
+STEERS_ROUND_IN = 3.0  # m of gap from which a crawl may clear a vehicle; `pull_out` then finds whether it does
 DOUBTED_FOR = 3  # steps for which a doubtful object is eased off for; by then it is believed or gone
 
 
@@ -78,6 +79,7 @@ class Rollout:
                 first >= next_trial
                 and trials < TRIALS
                 and self._slot.is_open(first, self._table[X, first], self._table[V, first], moves)
+                and not self._will_roll(first)
             ):
                 at_a_crawl = self._table[V, first] < CRAWLING
                 if self._tries(first, moves, goal, at_a_crawl):
@@ -89,6 +91,14 @@ class Rollout:
             self._drive(first, first + 1, STEPS, 0)
         self._drive(STEPS - moves, STEPS, STEPS, 0)
         return self._outcome(table, math.inf, False)
+
+    def _will_roll(self, step: int) -> bool:
+        """Whether we crawl, but need not: a change on the move holds up the new lane far less."""
+        x, t = self._table[X, step], step * self._traffic.step
+        if self._table[V, step] >= CRAWLING or self._slot.pace(step) < CRAWLING:
+            return False
+        self._way.look(step, x, CRAWLING, 0.0, self._here.standstill)
+        return self._way.safe > 0 and self._here.allowed(t, x, CRAWLING, False) > 0
 
     def _start(self, manoeuvre: Manoeuvre, there: Policy, ys: Floats) -> Floats:
         table, start = np.zeros((LIMIT + 1, STEPS + 1)), self._context.start
@@ -115,12 +125,11 @@ class Rollout:
         """Drives a lane change from a step on, for as long as it is admitted."""
         traffic, origin, forced, slides = self._traffic, self._ys[first], self._forced, self._slides
         for step in range(first, STEPS + 1):
-            share = min((step - first) / moves, 1.0)
-            self._ys[step] = origin + (goal - origin) * share**3 * (10 - 15 * share + 6 * share * share)
+            self._ys[step] = origin + (goal - origin) * blend(min((step - first) / moves, 1.0))
         self._way.lay(self._ys, first, first, first + moves)
         self._crawls_until = first + moves if at_a_crawl else -1
         for vehicle in range(traffic.count if at_a_crawl else 0):
-            if not self._way.stays(vehicle) and traffic.rear(vehicle, first) > self._table[X, first] + PULL_OUT_ROOM:
+            if not self._way.stays(vehicle) and traffic.rear(vehicle, first) > self._table[X, first] + STEERS_ROUND_IN:
                 self._way.clear(vehicle)
         self._is_trial = True
         is_admitted = self._drive(first, min(first + moves + ANSWERED_FOR, STEPS), first, first + moves)
@@ -161,7 +170,7 @@ class Rollout:
         lining_up = wanted
         wanted = max(
             wanted,
-            self._for_follower(step, x, v, policy),
+            wanted if slot.may_stop and step < first else self._for_follower(step, x, v, policy),
             (self._rolling(step + 3) - v) / policy.settles_in / 2 if first <= step < last else wanted,
         )
         most = policy.allowed(t, x, v, False)
@@ -235,8 +244,8 @@ class Rollout:
         traffic = self._traffic
         if step >= self._crawls_until and self._rolling(step) > HEADING_SPARE * (v + 0.1):
             self._slides = True
-        for vehicle in range(traffic.count if 0 < step <= traffic.last else 0):
-            if self._way.first_touch(vehicle) == step and traffic.rear(vehicle, step) < x:
+        for vehicle in range(traffic.count if step <= traffic.last else 0):
+            if self._way.is_met(vehicle, step) and traffic.rear(vehicle, step) < x:
                 closing = max(traffic.speed(vehicle, step) - v, 0.0)
                 room = x - self._length - traffic.front(vehicle, step) - REACTS_IN * closing
                 self._forced = max(

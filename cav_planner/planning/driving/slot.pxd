@@ -10,9 +10,10 @@ cdef class Slot:
     cdef Traffic _traffic
     cdef double _length, _standstill, _follower_gap, _leader_gap, _slowest, lined_up
     cdef int _own_lane, _lane, _follower, _leader
-    cdef bint _heeds_rivals
+    cdef bint _heeds_rivals, may_stop
     cdef void aim_for(self, manoeuvre)
     cdef double lining_up(self, int step, double x, double v, double wanted, double top)
+    cdef double pace(self, int step)
     cdef bint is_open(self, int step, double x, double v, int moves)
     cdef bint has_rival(self, int step, double x, double v, int moves)
     cdef bint admits(self, Way way, int step, double x, double v, int into, int moves)

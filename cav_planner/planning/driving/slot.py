@@ -3,7 +3,7 @@
 import math
 
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import Manoeuvre
+from cav_planner.planning.driving.manoeuvre import CREEPING, Manoeuvre
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
 from cav_planner.planning.perception.context import PlanningContext
@@ -23,6 +23,8 @@ class Slot:
     def aim_for(self, manoeuvre: Manoeuvre) -> None:
         self._lane, self._follower, self._leader, self._follower_gap, self._leader_gap = manoeuvre[:5]
         self._slowest, self._heeds_rivals = manoeuvre.slowest, manoeuvre.heeds_rivals
+        self.may_stop = manoeuvre.lane != self._own_lane and manoeuvre.slowest < CREEPING
+        """Whether our lane ends, so that whoever is behind us in it must slow down as well."""
         self.lined_up = 0.0 if max(self._follower, self._leader) < 0 else math.inf
         """Seconds until we first were beside the gap."""
 
@@ -49,6 +51,9 @@ class Slot:
         if high < 0 and slowest < v:  # speeding up would only put off the gap that is coming by
             fastest = min(fastest, max(v, self._slowest))
         return min(max(wanted, (slowest - v) / ANSWERS_IN), max((fastest - v) / ANSWERS_IN, -MATCHING))
+
+    def pace(self, step: int) -> float:
+        return self._traffic.speed(self._leader, step) if self._leader >= 0 else math.inf
 
     def is_open(self, step: int, x: float, v: float, moves: int) -> bool:
         """Whether we are beside the gap, so that a lane change of some steps is worth a trial."""

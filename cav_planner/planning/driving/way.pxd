@@ -10,12 +10,12 @@ cdef double TOUCHING, CLEARANCE, TAIL, FOR_THE_GAP, BARRIER_FROM, PARKED, PARKED
 cdef class Way:
     cdef Traffic _traffic
     cdef double _half_width, _length, _side, _comfort, safe, wall, bumper
-    cdef int follower, binding
+    cdef int follower, binding, _laid_from
     cdef int64_t[:, :] _steps
     cdef void lay(self, double[:] ys, int start, int claims_from, int ends)
     cdef void clear(self, int vehicle)
     cdef bint stays(self, int vehicle)
-    cdef int first_touch(self, int vehicle)
+    cdef bint is_met(self, int vehicle, int step)
     cdef bint is_in(self, int vehicle, int step)
     cdef bint leads(self, int vehicle)
     cdef void look(self, int step, double x, double v, double a, double standstill)

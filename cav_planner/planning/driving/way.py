@@ -25,6 +25,7 @@ class Way:
         self._side = settings.gap.side
         self._comfort = settings.vehicle.max_acceleration
         self._steps = np.zeros((traffic.count, 5), dtype=np.int64)
+        self._laid_from = 0
         self.follower = self.binding = -1
         """Of the last `look`: the nearest that stays behind, and the one that calls for the most braking."""
         self.safe = self.wall = self.bumper = 0.0
@@ -33,7 +34,7 @@ class Way:
     def lay(self, ys: np.ndarray, start: int, claims_from: int, ends: int) -> None:
         """From a step on, for a path that is steady after `ends`. From `claims_from` it takes up all to its goal."""
         traffic, steps = self._traffic, self._steps
-        ends = min(max(ends, traffic.last, start), ys.shape[0] - 1)
+        self._laid_from, ends = start, min(max(ends, traffic.last, start), ys.shape[0] - 1)
         for vehicle in range(traffic.count):
             steps[vehicle, FIRST] = steps[vehicle, TOUCH_FIRST] = NEVER
             steps[vehicle, LAST] = steps[vehicle, TOUCH_LAST] = -1
@@ -57,8 +58,9 @@ class Way:
     def stays(self, vehicle: int) -> bool:
         return self._steps[vehicle, LAST] == NEVER
 
-    def first_touch(self, vehicle: int) -> int:
-        return self._steps[vehicle, TOUCH_FIRST]
+    def is_met(self, vehicle: int, step: int) -> bool:
+        """Whether the path and the vehicle come into line at this step, and were not before."""
+        return self._steps[vehicle, TOUCH_FIRST] == step > self._laid_from
 
     def is_in(self, vehicle: int, step: int) -> bool:
         return self._steps[vehicle, FIRST] <= step <= self._steps[vehicle, LAST]

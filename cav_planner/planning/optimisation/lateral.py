@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.quintics import coming_to_rest, is_within, overshoot, sample_move, steady
+from cav_planner.model.quintics import blend, coming_to_rest, is_within, overshoot, sample_move, steady
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, State
 from cav_planner.planning.optimisation.curves import Curve, state_on
@@ -27,7 +27,7 @@ UNNOTICED = 0.5  # m/s² across the road
 SLOW_CHANGE = 1.5  # times the usual duration; it keeps the heading small in a queue
 
 _SHARES = np.linspace(0.0, 1.0, 51)
-_MOVED = _SHARES**3 * (10 - 15 * _SHARES + 6 * _SHARES**2)
+_MOVED = np.array([blend(share) for share in _SHARES])
 
 
 class LateralMove(NamedTuple):

@@ -7,20 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.braking import CRAWL_HEADING, CRAWLING
+from cav_planner.model.braking import CRAWL_HEADING, PULLS_OUT_AT
 from cav_planner.model.quintics import joining, steady
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import State
-from cav_planner.planning.driving.course import RUN_UP
 from cav_planner.planning.driving.manoeuvre import NOBODY, Manoeuvre, RuledOut
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.optimisation.curves import Curve, last_metre, smoothest, state_on
 from cav_planner.planning.optimisation.lateral import LateralMove, LateralPath
 from cav_planner.planning.perception.context import PlanningContext
-from cav_planner.planning.perception.lanes import LaneEstimate
+from cav_planner.planning.perception.lanes import RUN_UP, LaneEstimate
 
-SPEED = 0.6 * CRAWLING  # m/s, which leaves a real car room to be faster
-SPEEDING_UP = 2.0  # s to reach that speed
+SPEEDING_UP = 2.0  # s to reach the speed of a pull-out
 RADII = (1.7, 1.4, 1.2, 1.05)  # times the turning radius. The widest ends inside a plan, the last leaves lock to spare
 STEEPEST = 0.93 * CRAWL_HEADING  # rad; the quintics that follow the arcs swing a little farther
 TIGHTEST = 0.35  # m to the corner of what is passed, where there is no room for `gap.side` as well
@@ -77,7 +75,7 @@ def pull_out(
         move = LateralMove(context.lane, estimate.lane, context.begin, math.inf, estimate.offset, shape)
     shape = Shape(*move.shape)
 
-    speed = min(SPEED, estimate.limit)
+    speed = min(PULLS_OUT_AT, estimate.limit)
     reached = start.x + (start.v + speed) / 2 * SPEEDING_UP + start.a * SPEEDING_UP**2 / 12
     curve: Curve = [
         (0.0, joining(start[:3], (reached, speed, 0.0), SPEEDING_UP)),

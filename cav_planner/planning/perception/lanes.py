@@ -5,6 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from cav_planner.model.braking import CRAWLING
 from cav_planner.model.energy import energy_model
 from cav_planner.model.plan import Cause
 from cav_planner.model.settings import Settings
@@ -18,6 +19,11 @@ PERSISTENCE = 0.25  # share of the compared stretch for which its present speed 
 OUT_OF_SIGHT = 20.0  # s in which traffic that has left the sensors' range is forgotten
 USUAL_CUT_INS = 1 / 90  # 1/s expected beside another lane, until they have been counted
 USUAL_TRIP = 900.0  # s still to drive, where no destination is known
+
+# A lane that ends
+RUN_UP = 25.0  # m left before its end, to gather speed for a change from rest
+FINDS_GAP_IN = 20.0  # s beside the next lane, at about its speed, in which somebody lets us in and we move across
+ALONGSIDE = 1.2  # times that lane's speed, so that gaps still come by
 
 # Keeping our place in the stream
 NEW_LEADER = 4.0  # m by which the gap jumps when the leader is another; ids do not last
@@ -60,6 +66,9 @@ class LaneEstimate:
     """Seconds for which the lane has had a leader."""
     place: "Place | None" = None
     """In our own lane, unless the road is empty."""
+    joins_in: float = math.inf
+    joins_at: float = math.inf
+    """If it ends: the metres within which to be down to this speed, beside the lane that goes on."""
 
     @property
     def leader(self) -> int | None:
@@ -110,8 +119,19 @@ class LaneEstimator:
         cheapest_speed = energy_model(settings.fuel).cheapest_speed(settings.value_of_time / 3600)
         self._wish = max(settings.planner.cruise_speed, cheapest_speed)
 
-    def estimate(self, context: PlanningContext, lane: int) -> LaneEstimate:
-        """Looks at a lane and updates what is remembered of it. Call it once a cycle."""
+    def estimates(self, context: PlanningContext, lanes: list[int]) -> dict[int, LaneEstimate]:
+        """Looks at some lanes and updates what is remembered of them. Call it once a cycle."""
+        estimates = {lane: self._estimate(context, lane) for lane in lanes}
+        for one in estimates.values() if context.road.closures else ():
+            if onward := [other.speed for other in estimates.values() if other.ends_in > one.ends_in > 0]:
+                queue = max(*onward, CRAWLING)
+                one.joins_in, one.joins_at = one.ends_in - RUN_UP - FINDS_GAP_IN * queue, ALONGSIDE * queue
+                # Its own speed lasts only until then.
+                share = min(max(one.joins_in / self._settings.planner.stretch, 0.0), 1.0)
+                one.speed -= (1 - share) * max(one.speed - max(onward), 0.0)
+        return estimates
+
+    def _estimate(self, context: PlanningContext, lane: int) -> LaneEstimate:
         vehicles, t = context.surroundings.vehicles, context.t
         members, offset, narrows = passage(self._settings, context, lane)
         follower, ahead, ends_in = self._line(context, members)

@@ -53,7 +53,7 @@ def test_sequence(lane, membership, target_lane, in_platoon):
     if membership is not Membership.FREE:
         phase = Phase.JOINED if membership is Membership.ACTIVE else Phase.OPENING
         links.by_role[Role.MEMBER] = Link(10 + lane, Role.MEMBER, 2, True, phase, 0.0, -1e3, -1e3, gap=gap)
-    estimates = {l: LaneEstimator(settings).estimate(context, l) for l in (lane, 1 - lane)}
+    estimates = LaneEstimator(settings).estimates(context, [lane, 1 - lane])
     for estimate in estimates.values():
         estimate.watched = 60.0
 
