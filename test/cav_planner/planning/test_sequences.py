@@ -19,6 +19,7 @@ from cav_planner.planning.behaviour.proposals import Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.search import Search
 from cav_planner.planning.behaviour.sequences import SEQUENCES, Membership, sequence
+from cav_planner.planning.behaviour.wheel import Wheel
 from cav_planner.planning.checking import Checking
 from cav_planner.planning.optimisation.optimiser import Optimiser
 from cav_planner.planning.perception.lanes import LaneEstimator
@@ -60,7 +61,8 @@ def test_sequence(lane, membership, target_lane, in_platoon):
     target = Target(target_lane, in_platoon)
     commitment, route = Commitment(), Route(context)
     proposals = Proposals(settings, context, estimates, commitment, route)
-    candidate = Search(settings, COST_TERMS, context, estimates, links, commitment, route, proposals).evaluate(target)
+    search = Search(settings, COST_TERMS, context, estimates, links, commitment, route, proposals, Wheel())
+    candidate = search.evaluate(target)
     checking = Checking(settings, Optimiser(settings), Guard(settings, context.forecast.times), context, False)
     drives, stages = proposals.ways_to_drive(candidate.drive), candidate.schedule.stages
     answer = checking.first_safe(drives, candidate.schedule, estimates[lane].leader, links.role)
