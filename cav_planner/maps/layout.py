@@ -14,6 +14,7 @@ from cav_planner.maps.waypoints import Waypoints
 from cav_planner.model.road import Fork, Merge, SolidLine
 
 MAP_EDGE = 15.0  # m; maps are cut askew, so a lane that ends this near the road's end does not end before it
+RUN_IN = 300.0  # m before a lane begins from which it counts as open: time to line up with a gap and give notice
 MET = 0.1  # lanes apart at which two have become one
 APART = 0.95  # lanes apart at which they are still two
 
@@ -52,6 +53,8 @@ class Layout:
             if branch.has_priority:
                 self._move_up(curve, joint)
         self.lanes = list(self._lanes.values())
+        self.open = [self._with_run_in(lane) for lane in self.lanes]
+        """The same as the planner is told of them."""
         self.solid_lines = [line for row in self.rows for side in SIDES for line in self._lines(row, side)]
         self.forks = [fork for strip in strips.lanes if strip.leaves and (fork := self._fork(strip)).lanes]
 
@@ -93,6 +96,15 @@ class Layout:
                 lanes[later] = lanes[later]._replace(start=max(lanes[later].start, handover))
                 lanes[earlier].curve.is_shown &= lanes[earlier].curve.x < max(handover, halfway)
                 lanes[later].curve.is_shown &= lanes[later].curve.x > min(handover, halfway)
+
+    def _with_run_in(self, lane: Lane) -> Lane:
+        """A lane change begins before the new lane does. The solid line keeps the vehicle out until then."""
+        ends = [
+            one.end
+            for one in self.lanes
+            if one.curve.row == lane.curve.row and one.end <= lane.start and one is not lane
+        ]
+        return lane._replace(start=max(lane.start - RUN_IN, (max(ends) + lane.start) / 2) if ends else -math.inf)
 
     def _hide_behind_the_route(self, branch: Curve) -> None:
         rows = branch.row + np.trunc(branch.slide)

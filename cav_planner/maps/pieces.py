@@ -22,16 +22,16 @@ def pieces_along(
     layout: Layout, limits: Floats, settings: CarriagewaySettings, origin: float, rows: range
 ) -> list[Piece]:
     """`limits` has a value for each waypoint, and `origin` is the road's x at the layout's 0."""
-    ends = {origin + x for lane in layout.lanes for x in (lane.start, lane.end) if math.isfinite(x)}
+    ends = {origin + x for lane in layout.open for x in (lane.start, lane.end) if math.isfinite(x)}
     first, last = origin, max([origin + layout.stations.item(-1), *ends]) + CELL
     # On a grid of x, so that the pieces stay in place when the route is laid out again.
     grid = np.arange(math.floor(first / CELL), math.ceil(last / CELL) + 1) * CELL
-    speeds = {lane: _speeds(lane.curve, limits, settings) for lane in layout.lanes}
+    speeds = {lane: _speeds(lane.curve, limits, settings) for lane in layout.open}
     pieces: list[Piece] = []
     for start, end in pairwise(sorted({*grid.tolist(), *(x for x in ends if x > first)})):
         cell = start // CELL * CELL - origin
         metres = np.arange(round(cell - TAIL), round(cell + CELL) + 1)
-        here = [lane for lane in layout.lanes if lane.start < (start + end) / 2 - origin < lane.end]
+        here = [lane for lane in layout.open if lane.start < (start + end) / 2 - origin < lane.end]
         by_row = {lane.curve.row: float(lane.curve.at(metres, speeds[lane]).min()) for lane in here}
         # A lane that has left the route has hills of its own.
         on_route = [lane.curve for lane in here if lane.curve.row == layout.row_at(cell)]

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 STEEPEST = 0.5
 """Rise over run. No street is as steep, so a larger grade was meant in per cent."""
+JOINT = 1e-3
+"""Metres from a boundary at which the stretch on either side is looked up, so that rounding does not decide."""
 
 
 @dataclass(frozen=True)
@@ -170,6 +172,29 @@ class Road:
 
     def speed_limit(self, x: float, lane: int) -> float:
         return self.piece_at(x).speed_limits[lane]
+
+    def solid(self, lane: int, side: int) -> list[SolidLine]:
+        """Where a lane may not be left to one side, in order."""
+        return sorted(line for line in self.solid_lines if line.lane == lane and line.side == side)
+
+    def opens_at(self, lane: int, side: int, x: float) -> float:
+        """The first place from x on at which a lane may be left to one side."""
+        for line in self.solid(lane, side):
+            x = line.end if line.start <= x < line.end else x
+        return x
+
+    def open_since(self, lane: int, side: int, x: float) -> float:
+        """Where the last solid line on one side of a lane ends, of those that end before x."""
+        return max((line.end for line in self.solid(lane, side) if line.end < x), default=-math.inf)
+
+    def ways_on(self, lane: int, end: float) -> tuple[int, ...]:
+        """The lanes that go on where one ends, and lie behind no solid line. With none, the road ends there."""
+        found, limits = [], self.piece_at(end + JOINT).speed_limits
+        for side in (-1, 1):
+            other = lane
+            while 0 <= other + side < self.lanes and self.opens_at(other, side, end - JOINT) < end:
+                found.append(other := other + side)
+        return tuple(sorted(other for other in found if limits[other]))
 
     def lane_at(self, y: float) -> int:
         return min(max(math.floor(y / self.lane_width + 0.5), 0), self.lanes - 1)
