@@ -247,3 +247,31 @@ def test_a_lane_change_that_the_second_release_had_timed_is_carried_out():
     plan = planner.step(Scene(12.4, Vehicle(1, 0, 0.02, 20, vy=0.1), (feed,)))
     assert plan.target.lane == 1
     assert plan.trajectory.state(16.8).y == pytest.approx(LANE, abs=0.01)
+
+
+def test_it_signals_beside_a_queue_while_it_still_rolls_whoever_is_behind():
+    queue = [car(11 * k, 3.5, lane=1, until=40.0) for k in range(-3, 28)]
+    behind = car(-45, {0: 15, 6: 15, 15: 1}, until=40.0)
+    way = road((-500, (20, 20)), (300, (0, 20)))
+    run = on_the_road(scene(15, *queue, behind, road=way, duration=30))
+    matched = first(run, run.v < 4.5)
+    assert run.x[run.t == matched] < 300 - 25 - 40
+    assert {plan.indicator for plan in run.plans if plan.t > matched} == {1}
+    assert run.v.min() > 0.8
+
+
+def test_from_rest_it_changes_lane_on_the_move_where_there_is_room():
+    run = on_the_road(scene(0, road=road((-500, (20, 20)), (120, (0, 20))), duration=10), planner__notice_to_line=0)
+    assert run.v[run.t == reaches_the_line(run)] > 2.5
+
+
+def test_turning_back_inside_the_lane_is_not_waited_out_like_a_lane_change():
+    way = road((-500, (25, 25)), (600, (0, 25)))
+    alone = on_the_road(scene(25, road=way, duration=4))
+    shows = first(alone, alone.y > 0.05)
+    fast = car(25 * shows - 25 - 35 * shows, 35, lane=1)
+    run = on_the_road(scene(25, fast, road=way, duration=12), lambda t, ego, cars: cars if t >= shows else [])
+    passed_at = first(run, ahead_of(run, fast) < 0)
+    assert run.y[run.during(0, passed_at)].max() < 0.85
+    assert next(plan.t for plan in run.plans if plan.t > shows + 0.5 and plan.indicator == 1) < shows + 2
+    assert run.y[-1] > LANE - 0.3
