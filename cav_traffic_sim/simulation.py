@@ -294,7 +294,8 @@ class Simulation:
         self.totals = {vehicle: self.totals.get(vehicle) or Totals() for vehicle in traffic.planned}
         if self._has_tracker or self.settings.odometry != OdometrySettings():
             self.sensors = {
-                vehicle: self.sensors.get(vehicle) or SensorSuite(self.settings, self.road, vehicle, self.t)
+                vehicle: self.sensors.get(vehicle)
+                or SensorSuite(self.settings, self.road, vehicle, self.t, traffic.as_seen)
                 for vehicle in traffic.planned
             }
 

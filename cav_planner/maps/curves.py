@@ -12,7 +12,7 @@ from cav_planner.maps.lane import Places
 from cav_planner.maps.routing import Route
 from cav_planner.maps.strips import Branch, Strip
 from cav_planner.maps.waypoints import Waypoints
-from cav_planner.model.arrays import Floats, Ints, Mask
+from cav_planner.model.arrays import Floats, Ints
 
 SMOOTHING_LENGTH = 16.0  # m over which a lane's corners are rounded, if that does not move it too far
 MAY_MOVE = 0.15  # m, a quarter of what a car has to spare on each side of a narrow lane
@@ -33,11 +33,12 @@ class Curve:
     row: int
     slide: Floats = field(init=False)
     """Lanes by which what drives on it is shown to the left of its row, because it has not met that row yet."""
-    is_shown: Mask = field(init=False)
-    """False where what drives on it would seem to be in a lane that is another road's."""
+    shown_from: Floats = field(init=False)
+    shown_until: Floats = field(init=False)
+    """Between which x of the vehicle's what drives there is shown. At others, its row is another road's."""
 
     def __post_init__(self) -> None:
-        self.slide, self.is_shown = np.zeros(len(self.x)), np.ones(len(self.x), dtype=bool)
+        self.slide, self.shown_from, self.shown_until = (np.full(len(self.x), one) for one in (0.0, -np.inf, np.inf))
 
     def at(self, x: Ints, values: Any) -> Any:
         """Of an array that has a value for each knot. The ends carry on."""

@@ -67,11 +67,10 @@ class RouteFrame:
         )
         self._told: tuple[tuple[int, bool], Road] | None = None
 
-    @property
-    def waypoints(self) -> tuple[Ints, Floats]:
-        """Those of all its lanes, and of the roads that join and leave them, with the x of each."""
-        geometry = self._geometry
-        return geometry.waypoint[geometry.shown], self._x + geometry.x[geometry.shown]
+    def waypoints_near(self, x: float, within: float) -> Ints:
+        """Those of its lanes, and of the roads that join and leave them, for a vehicle at x."""
+        geometry, x = self._geometry, x - self._x
+        return geometry.waypoint[(abs(geometry.x - x) < within) & (x < geometry.shown_until + within)]
 
     def road_around(self, x: float) -> Road:
         """The same object for as long as it says the same, which spares the planner some work."""
@@ -87,9 +86,9 @@ class RouteFrame:
         """Of the planned vehicle."""
         return self._geometry.spot(x - self._x, y - self._y)
 
-    def shown_at(self, x: Floats, y: Floats, our_y: float) -> Spot:
+    def shown_at(self, x: Floats, y: Floats, our_x: float, our_y: float) -> Spot:
         """Of another, which may be on a road that has not met ours yet."""
-        return self._geometry.shown_at(x - self._x, y - self._y, our_y - self._y)
+        return self._geometry.shown_at(x - self._x, y - self._y, our_x - self._x, our_y - self._y)
 
     def find_vehicle(self, place: complex, heading: float, near: float) -> Found:
         return self._on_road(self._geometry.find_vehicle(np.array([place]), np.array([heading]), near - self._x))

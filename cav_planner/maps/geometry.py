@@ -48,7 +48,7 @@ class Found(NamedTuple):
     """Metres of y for each of x with which its lane slides into another."""
     spot: Spot
     beside: Floats
-    """Metres off its lane; infinite on a bridge over the lanes or under them."""
+    """Metres off its lane; infinite on a bridge, and on a road that is of no concern now."""
     waypoint: Ints
 
 
@@ -71,7 +71,7 @@ class Geometry:
         self._slide = joined(lambda one: one.slide * lane_width)
         self._slope = joined(lambda one: np.gradient(one.slide) * lane_width)
         self._leaves = joined(lambda one: one in layout.leaving)
-        self.shown = joined(lambda one: one.is_shown).nonzero()[0]
+        self._shown_from, self.shown_until = joined(lambda one: one.shown_from), joined(lambda one: one.shown_until)
         self._least_x = int(self.x.min())
         self._knots, self._is_driven = self._lanes_knots(layout)
         self._across = np.array([self._towards(layout, curves, side) for side in SIDES])
@@ -79,7 +79,7 @@ class Geometry:
         self._driven = self._is_driven.nonzero()[0]
         self._bridges = self._other_levels(waypoints)
         self._driven_tree = KDTree(self._keys_of(self._driven))
-        self._tree = KDTree(np.vstack((self._keys_of(self.shown), self._bridges)))
+        self._tree = KDTree(np.vstack((self._keys_of(np.arange(len(self.x))), self._bridges)))
 
     def spot(self, x: Floats, y: Floats) -> Spot:
         """On the lanes that may be driven, or beside them."""
@@ -87,13 +87,13 @@ class Geometry:
         knots = self._knots[lanes, (x.round() - self._least_x).clip(0, self._knots.shape[1] - 1).astype(int)]
         return self._spot(knots, x - self.x[knots], y - self._y[knots])
 
-    def shown_at(self, x: Floats, y: Floats, our_y: float) -> Spot:
+    def shown_at(self, x: Floats, y: Floats, our_x: float, our_y: float) -> Spot:
         """Where something is that `find` shows at x and y."""
         abreast = self._abreast[(x.round() - self._least_x).clip(0, len(self._abreast) - 1).astype(int)]
         misfit = abs(self._y[abreast] + self._sliding(abreast, our_y)[0] - y[:, None]) + abs(
             self.x[abreast] - x[:, None]
         )
-        knots = abreast[np.arange(len(x)), misfit.argmin(axis=1)]
+        knots = abreast[np.arange(len(x)), np.where(self._is_shown(abreast, our_x), misfit, np.inf).argmin(axis=1)]
         slide, slope = self._sliding(knots, our_y)
         spot = self._spot(knots, x - self.x[knots], y - self._y[knots] - slide)
         return spot._replace(along=spot.along - slope * spot.across)
@@ -106,7 +106,8 @@ class Geometry:
     def find(self, place: Places, heading: Floats, our_x: float, our_y: float) -> Found:
         """Others, each along its own lane."""
         nearest = self._tree.query(_keys(place, heading, np.full(len(place), our_x)))[1]
-        is_elsewhere, knots = nearest >= len(self.shown), self.shown[nearest.clip(max=len(self.shown) - 1)]
+        knots = nearest.clip(max=len(self.x) - 1)
+        is_elsewhere = (nearest > knots) | ~self._is_shown(knots, our_x)
         found = self._found(knots, np.where(is_elsewhere, self._place[knots], place))
         slide, slope = self._sliding(knots, our_y)
         y = found.y + slide + slope * (found.x - self.x[knots]).clip(-0.5, 0.5)
@@ -114,12 +115,15 @@ class Geometry:
 
     @cached_property
     def _abreast(self) -> Ints:
-        """For each metre, the knots that are shown there. A short row is filled with the next metres'."""
-        by_x = self.shown[self.x[self.shown].argsort(kind="stable")]
+        """For each metre, the knots there. A short row is filled with the next metres'."""
+        by_x = self.x.argsort(kind="stable")
         firsts = self.x[by_x].searchsorted(np.arange(self._least_x, self.x.max() + 1))
         return by_x[
             (firsts[:, None] + np.arange(np.bincount(self.x[by_x] - self._least_x).max())).clip(max=len(by_x) - 1)
         ]
+
+    def _is_shown(self, knots: Ints, our_x: float) -> Mask:
+        return (self._shown_from[knots] <= our_x) & (our_x < self.shown_until[knots])
 
     def _sliding(self, knots: Ints, our_y: float) -> tuple[Floats, Floats]:
         """A road that branches off is shown clear of us, and so stays in its row if we are beside that."""

@@ -15,6 +15,7 @@ from cav_planner.model.road import Fork, Merge, SolidLine
 
 MAP_EDGE = 15.0  # m; maps are cut askew, so a lane that ends this near the road's end does not end before it
 RUN_IN = 300.0  # m before a lane begins from which it counts as open: time to line up with a gap and give notice
+LEFT_BEHIND = 30.0  # m past a fork from which the other road is of no concern: a miss has been noticed by then
 MET = 0.1  # lanes apart at which two have become one
 APART = 0.95  # lanes apart at which they are still two
 
@@ -39,6 +40,8 @@ class Layout:
             curve, points_x[strip] = lane_curve(waypoints, route, strip, self.stations)
             start = points_x[strip].item(0) if strip.first else -math.inf
             self._lanes[strip] = Lane(curve, start, self._end(strip, points_x[strip].item(-1)))
+            if strip.leaves:
+                curve.shown_until[curve.x > self.stations[strip.last]] = self.stations[strip.last] + LEFT_BEHIND
         self._share_rows()
         self.joining: list[Curve] = []
         self.leaving: list[Curve] = []
@@ -46,6 +49,10 @@ class Layout:
         for branch in strips.branches:
             joint = points_x[branch.host].item(branch.joint)
             curve = branch_curve(waypoints, branch, self._lanes[branch.host].curve, joint)
+            if not branch.joins:
+                curve.shown_until[abs(curve.slide) == 1] = (
+                    curve.x[abs(curve.slide) < 1].max(initial=joint) + LEFT_BEHIND
+                )
             self._hide_behind_the_route(curve)
             (self.joining if branch.joins else self.leaving).append(curve)
             if branch.joins:
@@ -94,8 +101,9 @@ class Layout:
                 handover = min(max(halfway, lanes[later].start), lanes[earlier].end)
                 lanes[earlier] = lanes[earlier]._replace(end=handover)
                 lanes[later] = lanes[later]._replace(start=max(lanes[later].start, handover))
-                lanes[earlier].curve.is_shown &= lanes[earlier].curve.x < max(handover, halfway)
-                lanes[later].curve.is_shown &= lanes[later].curve.x > min(handover, halfway)
+                old, new, left_at = lanes[earlier].curve, lanes[later].curve, self.stations[earlier.last] + LEFT_BEHIND
+                old.shown_until[old.x >= new.x[0]] = left_at
+                new.shown_from[(new.x <= old.x[-1]) & (new.x < self.stations[later.first])] = left_at
 
     def _with_run_in(self, lane: Lane) -> Lane:
         """A lane change begins before the new lane does. The solid line keeps the vehicle out until then."""
@@ -110,7 +118,7 @@ class Layout:
         rows = branch.row + np.trunc(branch.slide)
         for strip in (strip for strip in self._lanes if strip.row != branch.row):
             start, end = self.stations[[strip.first, strip.last]]
-            branch.is_shown &= (rows != strip.row) | (branch.x < start) | (branch.x > end)
+            branch.shown_until[(rows == strip.row) & (branch.x >= start) & (branch.x <= end)] = -math.inf
 
     def _move_up(self, main: Curve, joint: float) -> None:
         """The further lanes of a road that we join slide with its nearest, and are not ours until the joint."""

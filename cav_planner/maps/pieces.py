@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import grey_opening
 
 from cav_planner.frames.carriageway import GRADE_STEP, LIMIT_STEP, LONGEST_PIECE, CarriagewaySettings
 from cav_planner.frames.centre_line import GRADE_SPAN
@@ -15,6 +16,7 @@ from cav_planner.model.road import STEEPEST, Piece
 
 CELL = 25.0  # m that share one limit; a ramp's must not last long into the main road
 TAIL = 5.0  # m for which a bend's limit lasts after it, since a limit holds for the front bumper
+WORTH_SPEEDING_UP = 101  # m between two bends, an odd number; over less, the lower limit holds on
 SAME_SPEED = 0.01  # share by which a lane may be longer than x before its limit is lowered for that
 
 
@@ -50,7 +52,8 @@ def _speeds(curve: Curve, limits: Floats, settings: CarriagewaySettings) -> Floa
         settings.bend_acceleration * stretch / np.maximum(abs((along.conj() * np.gradient(along)).imag), 1e-9)
     )
     lowered = np.minimum(in_bend, np.where(stretch > 1 + SAME_SPEED, posted / stretch, np.inf)).clip(max=2 * posted)
-    return np.minimum(posted, np.maximum(lowered // LIMIT_STEP, 1) * LIMIT_STEP)
+    steadied = grey_opening(lowered, WORTH_SPEEDING_UP, mode="nearest")
+    return np.minimum(posted, np.maximum(steadied // LIMIT_STEP, 1) * LIMIT_STEP)
 
 
 def _grade(curve: Curve, x: float) -> float:

@@ -51,6 +51,8 @@ class Cause(str, Enum):
     BLIND = "blind"
     """There is no feed."""
     SET_SPEED = "set_speed"
+    GIVE_WAY = "give_way"
+    """Waiting for a gap in the road that our lane runs into."""
 
 
 class Takeover(str, Enum):

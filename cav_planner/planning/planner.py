@@ -154,9 +154,18 @@ class Planner:
             return f"called every {period:g} s, and keeping the gaps for that"
         return ""
 
+    def _keep_numbering(self, scene: Scene) -> Scene:
+        """When the lanes get new numbers, all that was known of them is in the wrong place."""
+        if not scene.feeds:
+            return scene
+        numbering, last = max(scene.feeds, key=lambda feed: feed.t).road.numbering, self._perceiver.tracker.feed
+        if last and numbering != last.road.numbering:
+            self._forget()
+        return replace(scene, feeds=tuple(feed for feed in scene.feeds if feed.road.numbering == numbering))
+
     def _perceive(self, scene: Scene) -> Percept:
         """Where the new plan starts, who is around, where they will be, and what each lane offers."""
-        note = self._keep_time(scene.t)
+        note, scene = self._keep_time(scene.t), self._keep_numbering(scene)
         command = command_in_force(scene.command, self._wheel.command)
         if command != self._wheel.command:
             self._obey(command)
@@ -233,8 +242,8 @@ class Planner:
         self._commitment = before.after(move, gap, choice.announces, context)
         if not isinstance(choice.chosen, str):
             self._platoon.decide(choice.chosen.schedule.offer, choice.chosen.schedule.leave_x)
-        ends_in = percept.lanes[move.lane if move and move.changes_lane else context.lane].ends_in
-        asked = takeover.request(self._settings, context, ends_in, choice.sees_gap(context.lane), self._takeover)
+        lane = percept.lanes[move.lane if move and move.changes_lane else context.lane]
+        asked = takeover.request(self._settings, context, lane, choice.sees_gap(context.lane), self._takeover)
         self._takeover = asked if self._wheel.command.engaged else None
 
     def _plan(self, percept: Percept, choice: Choice, answer: Answer, verdicts: tuple[Verdict, ...]) -> Plan:

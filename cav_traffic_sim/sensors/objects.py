@@ -14,7 +14,7 @@ from cav_traffic_sim.chance import happens
 from cav_traffic_sim.sensors.ghosts import Ghosts, LongGhosts
 from cav_traffic_sim.sensors.noise import BearingError, TrackNoise
 from cav_traffic_sim.sensors.object_list import ObjectList
-from cav_traffic_sim.sensors.occlusion import Occlusion
+from cav_traffic_sim.sensors.occlusion import Occlusion, Sight
 from cav_traffic_sim.sensors.spells import BoxFaults, FalseSpeeds
 from cav_traffic_sim.sensors.streams import FIRST_TRACK, Fault, fault_streams, own_ids
 from cav_traffic_sim.settings import TripSettings
@@ -32,7 +32,9 @@ class _Track:
 
 
 class ObjectSensor:
-    def __init__(self, settings: TripSettings, road: Road, vehicle: int) -> None:
+    def __init__(self, settings: TripSettings, road: Road, vehicle: int, sight: Sight | None = None) -> None:
+        """Without `sight`, the road is taken to be straight."""
+        self._sight = sight
         self._faults = faults = settings.sensors
         self._range = reach = faults.range or settings.radio.range
         self._random = random = fault_streams(settings.seed, vehicle)
@@ -88,7 +90,7 @@ class ObjectSensor:
         self._box_faults.advance(t, sensed)
         if not self._faults.occlusion:
             return np.zeros_like(heard)
-        hidden, newborn = self._occlusion.look(t, ego, others, heard)
+        hidden, newborn = self._occlusion.look(t, ego, self._sight(ego, others) if self._sight else others, heard)
         for other in newborn:
             track = self._born(next(self._ids_after_hiding), t, Fault.OCCLUSION)
             track.missed_until = self._tracks[other].missed_until

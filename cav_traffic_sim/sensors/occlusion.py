@@ -1,6 +1,7 @@
 """Who is hidden behind whom. The world is flat, so nothing is seen over a roof or under a floor."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from cav_planner.model.arrays import Mask
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.sensors.object_list import from_the_sensor
+
+Sight = Callable[[Vehicle, Vehicles], Vehicles]
+"""Moves the others to where they truly lie, if the road went straight on from the vehicle."""
 
 _COASTING = 1.0
 """Seconds for which a tracker keeps the id of what it no longer sees. After that its guess is too poor to match."""

@@ -7,18 +7,19 @@ from cav_planner.model.road import Road
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.model.vehicles import Vehicles
 from cav_traffic_sim.sensors.objects import ObjectList, ObjectSensor
+from cav_traffic_sim.sensors.occlusion import Sight
 from cav_traffic_sim.sensors.odometry import Odometry
 from cav_traffic_sim.sensors.streams import Fault, fault_streams
 from cav_traffic_sim.settings import TripSettings
 
 
 class SensorSuite:
-    def __init__(self, settings: TripSettings, road: Road, vehicle: int, t: float) -> None:
+    def __init__(self, settings: TripSettings, road: Road, vehicle: int, t: float, sight: Sight | None = None) -> None:
         self.odometry = Odometry(settings, vehicle)
         self.measured: list[tuple[float, ObjectList]] = []
         """The lists of the last step, each with the time at which it arrives."""
         self._faults, self._vehicle = settings.sensors, vehicle
-        self._objects = ObjectSensor(settings, road, vehicle)
+        self._objects = ObjectSensor(settings, road, vehicle, sight)
         self._jitter = fault_streams(settings.seed, vehicle)[Fault.JITTER]
         self._start, self._count = t, 0
         self._under_way: deque[tuple[float, ObjectList]] = deque()

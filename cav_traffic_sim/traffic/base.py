@@ -90,6 +90,10 @@ class Traffic(ABC):
         """Replaces the road if the subject has left it. Returns the metres by which that has moved everyone's y."""
         return 0.0
 
+    def as_seen(self, ego: Vehicle, others: Vehicles) -> Vehicles:
+        """Where the others truly lie, if the road went straight on from a vehicle. It decides who hides whom."""
+        return others
+
     def indicate(self, lane: int | None) -> None:  # noqa: B027 (only some drivers heed indicators)
         """The lane that the subject wants in the next step."""
 

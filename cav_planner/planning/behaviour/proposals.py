@@ -9,9 +9,10 @@ from itertools import islice
 import numpy as np
 
 from cav_planner.model.braking import CRAWLING
+from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.behaviour import gaps
+from cav_planner.planning.behaviour import gaps, giving_way
 from cav_planner.planning.behaviour.commitment import Commitment, heads_for
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.driving.course import Course
@@ -38,6 +39,7 @@ FLOWING = 8.0  # m/s below which somebody is always beside a gap
 PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stopped vehicle which we mean to pass
 WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice and traffic flows
 GAP_LOYALTY = 6.0  # s sooner that another gap must open, since a guess at that is noisy and lining up takes time
+LINES_UP_FOR = 10.0  # s before a solid line ends from which a gap beyond it is sought
 RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
 
 
@@ -58,10 +60,10 @@ class Proposals:
             route,
         )
         self.traffic, self._own = Traffic(settings, context), lanes[context.lane]
-        self._policies: dict[int, Policy] = {}
-        self._rollout = Rollout(
-            settings, context, self.traffic, self._policy(context.lane), easing_for_doubts(settings, context)
-        )
+        self._prepare(None)
+        merge = giving_way.next_merge(context)
+        if merge and giving_way.must_wait(settings, context, merge, self._in_lane(Manoeuvre(context.lane)).outcome):
+            self._prepare(merge)
         self.mergers = gaps.mergers(context, self._own)
 
     def staying(self) -> list[Drive]:
@@ -83,6 +85,9 @@ class Proposals:
             )
             if timed.outcome.begins < math.inf and not (move.start < context.begin + STEP and self._is_in_doubt(lane)):
                 return [timed]
+        opens_at = context.road.opens_at(context.lane, lane - context.lane, context.start.x)
+        if opens_at - context.start.x > LINES_UP_FOR * max(context.start.v, FLOWING):
+            return []
         line, platoon = self._line(lane), context.surroundings.vehicles.platoon
         chosen = [self.chosen_gap(lane)] if self._commitment.lane(context) == lane else []
         beside, *others = gaps.within_reach(context, line)
@@ -181,6 +186,12 @@ class Proposals:
         return lateral.along(
             LateralMove(context.lane, lane, start, end, self._lanes[lane].offset), context, context.begin, context.start
         )
+
+    def _prepare(self, waits_at: Merge | None) -> None:
+        settings, context, self._waits_at = self._settings, self._context, waits_at
+        self._policies: dict[int, Policy] = {}
+        easing = easing_for_doubts(settings, context)
+        self._rollout = Rollout(settings, context, self.traffic, self._policy(context.lane), easing)
 
     def _timed(self, drive: Drive) -> Drive:
         """Raises RuledOut."""
@@ -288,7 +299,9 @@ class Proposals:
                 one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
-            self._policies[lane] = Policy(settings, self.traffic, Course(settings, context, estimate), pace, estimate)
+            self._policies[lane] = Policy(
+                settings, self.traffic, Course(settings, context, estimate, self._waits_at), pace, estimate
+            )
         return self._policies[lane]
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from cav_planner.model.road import JOINT, Fork
 from cav_planner.planning.perception.context import PlanningContext
 
 DETOUR = 600.0  # s that each missing lane change costs at the place itself: about a wrong exit's
@@ -31,15 +32,26 @@ class Route:
         self.deadlines: list[Deadline] = []
         self.note = ""
         """Says that the exit is missed, or that the driver asks for a lane that cannot be had."""
-        for place in sorted({closure.start for closure in road.closures if start.x < closure.start < road.destination}):
-            if still_open := tuple(other for other in range(road.lanes) if road.speed_limit(place, other)):
-                self.deadlines.append(Deadline(place - start.x, still_open, is_wall=True))
+        ends = {(x, ending) for ending, x, _ in road.closures if start.x < x < road.destination}
+        for x, ending in sorted(end for end in ends if road.speed_limit(end[0] - JOINT, end[1])):
+            if road.ways_on(ending, x):
+                self.deadlines.append(
+                    Deadline(
+                        x - start.x,
+                        tuple(other for other in range(road.lanes) if road.speed_limit(x, other)),
+                        is_wall=True,
+                    )
+                )
+        exits = [fork for fork in road.forks if fork.x < road.destination]
         if road.destination_lanes and road.destination < math.inf:
-            goal = Deadline(road.destination - start.x, tuple(road.destination_lanes), is_wall=False)
+            exits.append(Fork(road.destination, tuple(road.destination_lanes)))
+        for x, lanes in exits:
+            goal = Deadline(x - start.x, lanes, is_wall=False)
             if goal.distance >= LAST_CALL * start.v * goal.changes_from(lane) and goal.distance > 0:
                 self.deadlines.append(goal)
-            elif goal.changes_from(lane) and goal.distance > -MISSED_FOR:
-                self.note = f"missing the exit at {road.destination:.0f} m"
+            # Past a fork, the same numbers may be other lanes'.
+            elif goal.changes_from(lane) and goal.distance > -MISSED_FOR * (x == road.destination):
+                self.note = f"missing the exit at {x:.0f} m"
         self._lane = lane
         # A cycle asks for these again and again.
         self._delays: dict[int, float] = {}

@@ -121,7 +121,9 @@ class Search:
             raise RuledOut(f"would cost at least ${at_least:.4f}, too much to be worth a lane change")
         drives = self._drives_to(lane)
         if not drives:
-            raise RuledOut(self._forbidden(lane) or "no gap in that lane")
+            x = self._context.start.x
+            is_parted = self._context.road.opens_at(own, lane - own, x) > x
+            raise RuledOut(self._forbidden(lane) or ("behind a solid line" if is_parted else "no gap in that lane"))
         priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
         return min(priced, key=_total)
 

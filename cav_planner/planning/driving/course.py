@@ -7,8 +7,9 @@ import numpy as np
 
 from cav_planner.model.energy import energy_model
 from cav_planner.model.plan import Bound, Cause
+from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
-from cav_planner.model.trajectory import INSTANT
+from cav_planner.planning.driving.manoeuvre import CREEPING
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import FASTEST, RUN_UP, LaneEstimate
 
@@ -19,6 +20,8 @@ LATE = (
 )
 EARLY = 3.0  # s before a place by which its speed is met, since the last of a speed difference dies away slowly
 BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
+SHORT_OF_THE_LINE = 0.5  # m before it at which we wait to give way; each metre more calls for a longer gap
+ASTRIDE = 3.2  # s for which a lane change is on the line, with a step of a rollout to spare at each end
 FLOAT = 0.12  # share of the speed that may be given up before a descent
 HASTE = 0.22  # m/s² of braking that time is worth, where it is worth far more than fuel
 
@@ -38,16 +41,19 @@ class Place(NamedTuple):
 class Course:
     """`pieces` has a row for each piece of road, and `places` one for each `Place`, with its numbers."""
 
-    def __init__(self, settings: Settings, context: PlanningContext, lane: LaneEstimate) -> None:
+    def __init__(
+        self, settings: Settings, context: PlanningContext, lane: LaneEstimate, waits_at: Merge | None
+    ) -> None:
         start, energy = context.start, energy_model(settings.fuel)
         pieces = context.road.between(start.x, start.x + SIGHT * max(start.v, lane.limit))
         limits = [min(piece.speed_limits[lane.lane] or FASTEST, FASTEST) for piece in pieces]
         self.drag = energy.coasting(1.0) - energy.coasting(0.0)
         """What each (m/s)² adds to the deceleration of coasting."""
-        rows, top, end = [], math.inf, math.inf
+        rows, top, end, fork = [], math.inf, math.inf, _next_fork(context)
         for piece, limit in zip(reversed(pieces), reversed(limits), strict=True):
             rolling = energy.coasting(0.0, piece.grade)
             slowing = rolling + self.drag * limit * limit + _haste(settings, limit) if self.drag else 0.0
+            top = math.inf if piece.start <= fork < end else top
             rows.append((end, limit, rolling, slowing, top))
             coasted = top * top + 2 * slowing * min(end - piece.start, SIGHT * limit) if self.drag else math.inf
             floor = min(top, (1 - FLOAT) * limit)
@@ -59,7 +65,7 @@ class Course:
             Place(
                 piece.start - EARLY * limit,
                 limit,
-                APPROACH,
+                approach(settings, context, piece.start),
                 piece.end - piece.start + EARLY * limit,
                 0.0,
                 Bound(Cause.LIMIT),
@@ -72,21 +78,54 @@ class Course:
             Place(rear - BEFORE_PASSING * (speed - v), speed, late, length + BEFORE_PASSING * (speed - v), v, bound)
             for rear, length, v, speed, bound in lane.narrows
         ]
+        places += _short_openings(settings, context, lane.lane)
+        if waits_at and waits_at.lane == lane.lane:
+            places.append(Place(waits_at.start - SHORT_OF_THE_LINE, 0.0, late, math.inf, 0.0, Bound(Cause.GIVE_WAY)))
         self.lane_end = -1
         """The index of the place that a lane change spares us."""
         if lane.ends_in < math.inf:
             end = start.x + lane.ends_in
-            if settings.controller.changes_lane and any(context.road.piece_at(end + INSTANT).speed_limits):
+            if settings.controller.changes_lane and (ways_on := context.road.ways_on(lane.lane, end)):
                 if lane.joins_at < lane.limit:
                     places.append(
                         Place(start.x + lane.joins_in, lane.joins_at, late, math.inf, 0.0, Bound(Cause.LANE_END))
                     )
                 self.lane_end = len(places)
-                places.append(Place(end - RUN_UP, 0.0, late, math.inf, 0.0, Bound(Cause.LANE_END)))
+                opens = context.road.open_since(lane.lane, 1 if ways_on[0] > lane.lane else -1, end)
+                places.append(
+                    Place(
+                        max(end - RUN_UP, opens + context.ego.length), 0.0, late, math.inf, 0.0, Bound(Cause.LANE_END)
+                    )
+                )
             else:
-                places.append(Place(end - settings.gap.standstill, 0.0, APPROACH, math.inf, 0.0, Bound(Cause.LANE_END)))
+                braking = approach(settings, context, end)
+                places.append(Place(end - settings.gap.standstill, 0.0, braking, math.inf, 0.0, Bound(Cause.LANE_END)))
         self.places = np.array([place[:-1] for place in places]).reshape(-1, len(Place._fields) - 1)
         self.bounds = [place.bound for place in places]
+
+
+def approach(settings: Settings, context: PlanningContext, x: float) -> float:
+    """The deceleration for a lower limit or the road's end. For an exit's, we do not hold up the main road."""
+    return LATE * settings.vehicle.max_acceleration if x >= _next_fork(context) else APPROACH
+
+
+def _next_fork(context: PlanningContext) -> float:
+    return min((fork.x for fork in context.road.forks if fork.x > context.start.x), default=math.inf)
+
+
+def _short_openings(settings: Settings, context: PlanningContext, lane: int) -> list[Place]:
+    """The line before a fork may be open for so short a stretch that only a slower lane change fits."""
+    places, late = [], LATE * settings.vehicle.max_acceleration
+    for x, lanes in context.road.forks:
+        side = 1 if lane + 1 in lanes else -1
+        if (
+            lane not in lanes
+            and lane + side in lanes
+            and context.start.x < (opens := context.road.open_since(lane, side, x))
+        ):
+            speed = max((x - opens - context.ego.length) / ASTRIDE, CREEPING)
+            places.append(Place(opens - EARLY * speed, speed, late, EARLY * speed, 0.0, Bound(Cause.GAP)))
+    return places
 
 
 def _haste(settings: Settings, v: float) -> float:

@@ -9,7 +9,7 @@ from cav_planner.model.braking import CRAWLING, PULLS_OUT_AT
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.quintics import blend
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import FIRM, Manoeuvre, Outcome
+from cav_planner.planning.driving.manoeuvre import FIRM, REACTS_IN, Manoeuvre, Outcome
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.slot import Slot
 from cav_planner.planning.driving.traffic import Traffic
@@ -21,7 +21,6 @@ X, V, A, Y, WALL, BUMPER, LIMIT = 0, 1, 2, 3, 4, 5, 6
 INSIDE = 0.9  # share of the comfort bounds that the policy uses, which leaves the QP room around it
 LETTING_GO, AT_REST = 1.5, 0.3  # 1/s and m/s²: comfortable braking fades with the speed, so that a stop does not jolt
 PRESSED = 0.6  # s of gap from which a follower is taken to have to brake for us
-REACTS_IN = 1.0  # s that another driver takes to answer us
 CONTACT = 12.0  # m/s² of forced braking that stand for a contact
 CUTTING_OFF = 5.0  # m/s² of it that stand for a follower inside the envelope
 NEARLY_THERE = 1.2  # m from its end at which a lane change is the new follower's to answer
@@ -155,6 +154,7 @@ class Rollout:
                 rolls = not self._slides and (v >= CRAWLING or step > last or self._crawls_until >= 0)
                 is_calm = self._evades or (way.safe > -self._comfort and rolls)
                 is_admitted = is_admitted and is_calm and self._slot.admits(way, step, x, v, step - first, last - first)
+                is_admitted = is_admitted and not self._slot.crosses_solid(x, self._ys[step], v)
                 if self._is_trial and not is_admitted:
                     return False
         return is_admitted

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from cav_planner.model.settings import Settings
 from cav_planner.planning.driving.manoeuvre import CREEPING, Manoeuvre
 from cav_planner.planning.driving.traffic import Traffic
@@ -12,19 +14,24 @@ RELATIVE_SPEED = 4.0  # m/s at which we move along a line of vehicles; more woul
 MATCHING = 1.2  # m/s² with which speeds are matched
 CLOSES_IN, ANSWERS_IN = 3.0, 1.0  # s, time constants of the last metres and of the speed
 INSET = 5.0  # m inside the stretch at which we aim, so that noise does not shut it
+ON_THE_LINE = 0.3  # share of a lane change after which a wheel reaches the line
 RIVALS_FROM = 1.0  # m/s below which a vehicle beyond the lane is parked
 
 
 class Slot:
     def __init__(self, settings: Settings, context: PlanningContext, traffic: Traffic) -> None:
         self._traffic, self._length, self._standstill = traffic, context.ego.length, settings.gap.standstill
-        self._own_lane = context.lane
+        self._own_lane, self._road, self._half_width = context.lane, context.road, context.ego.width / 2
 
     def aim_for(self, manoeuvre: Manoeuvre) -> None:
         self._lane, self._follower, self._leader, self._follower_gap, self._leader_gap = manoeuvre[:5]
         self._slowest, self._heeds_rivals = manoeuvre.slowest, manoeuvre.heeds_rivals
         self.may_stop = manoeuvre.lane != self._own_lane and manoeuvre.slowest < CREEPING
         """Whether our lane ends, so that whoever is behind us in it must slow down as well."""
+        side = self._lane - self._own_lane
+        self._line = (self._road.centre(self._lane) + self._road.centre(self._own_lane)) / 2
+        lines = self._road.solid(self._own_lane, side) if side else []
+        self._solid = np.array([(line.start, line.end) for line in lines], dtype=float).reshape(-1, 2)
         self.lined_up = 0.0 if max(self._follower, self._leader) < 0 else math.inf
         """Seconds until we first were beside the gap."""
 
@@ -61,7 +68,15 @@ class Slot:
             return False
         if self._leader >= 0 and x > self._behind(self._leader, step, v, self._leader_gap):
             return False
-        return not self.has_rival(step, x, v, moves)
+        way = v * moves * self._traffic.step
+        return not (
+            self._is_solid(x + ON_THE_LINE * way - self._length, x + way / 2) or self.has_rival(step, x, v, moves)
+        )
+
+    def crosses_solid(self, x: float, y: float, v: float) -> bool:
+        """Whether we are on a line that may not be crossed, or may be within a step."""
+        way = v * self._traffic.step
+        return abs(y - self._line) < self._half_width and self._is_solid(x - self._length - way, x + way)
 
     def has_rival(self, step: int, x: float, v: float, moves: int) -> bool:
         """Whether somebody beyond the lane could take the same place in it, during a lane change of some steps."""
@@ -94,6 +109,12 @@ class Slot:
         """Whether somebody behind us in the lane that we end in could not stop for us, even with no time to react."""
         for other in range(self._traffic.count):
             if way.stays(other) and not way.leads(other) and x < self._ahead_of(other, step, v, 0.0):
+                return True
+        return False
+
+    def _is_solid(self, start: float, end: float) -> bool:
+        for line in range(self._solid.shape[0]):  # noqa: SIM110 (a generator is not compiled)
+            if self._solid[line, 0] < end and self._solid[line, 1] > start:
                 return True
         return False
 

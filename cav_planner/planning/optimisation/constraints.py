@@ -39,7 +39,10 @@ class Constraints:
             upper[rows.acceleration] = np.maximum(returning, vehicle.max_acceleration)
             lower[rows.acceleration] = -upper[rows.acceleration]
         v, limit = outcome.v[:steps], outcome.limit[:steps]
-        upper[rows.speed] = (self._in_span * np.where(v > limit, v + SPEED_SLACK, limit)).max(axis=1)
+        # Where the limit changes within a row's span, the lower holds, unless the rollout is still slowing down to it.
+        lowest = np.where(self._in_span, limit, np.inf).min(axis=1)
+        to_come = np.minimum.accumulate(np.where(self._in_span, limit, np.inf)[:, ::-1], axis=1)[:, ::-1]
+        upper[rows.speed] = np.maximum(lowest, (self._in_span * (v > to_come) * (v + SPEED_SLACK)).max(axis=1))
         if path.move is not None:
             _, vy = path.sample(context.forecast.planned)
             lower[rows.speed] = BETWEEN_SAMPLES / math.tan(vehicle.max_heading) * (self._in_span * abs(vy)).max(axis=1)

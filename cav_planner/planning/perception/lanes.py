@@ -11,6 +11,7 @@ from cav_planner.model.plan import Cause
 from cav_planner.model.settings import Settings
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.intrusions import Narrow, passage, passing_rules
+from cav_planner.planning.perception.prediction import STEP, STEPS
 from cav_planner.planning.perception.surroundings import BARRIER
 
 FASTEST = 70.0  # m/s, where no limit is known
@@ -54,7 +55,7 @@ class LaneEstimate:
     """The leader's mean positive acceleration, m/s²."""
     limit: float
     wish: float
-    """Our speed in it while it is empty."""
+    """Our speed in it while it is empty, wherever the limit allows that."""
     ends_in: float
     """Metres to where it closes."""
     offset: float
@@ -123,7 +124,10 @@ class LaneEstimator:
         """Looks at some lanes and updates what is remembered of them. Call it once a cycle."""
         estimates = {lane: self._estimate(context, lane) for lane in lanes}
         for one in estimates.values() if context.road.closures else ():
-            if onward := [other.speed for other in estimates.values() if other.ends_in > one.ends_in > 0]:
+            ways_on = (
+                context.road.ways_on(one.lane, context.start.x + one.ends_in) if 0 < one.ends_in < math.inf else ()
+            )
+            if onward := [other.speed for other in estimates.values() if other.ends_in > one.ends_in and ways_on]:
                 queue = max(*onward, CRAWLING)
                 one.joins_in, one.joins_at = one.ends_in - RUN_UP - FINDS_GAP_IN * queue, ALONGSIDE * queue
                 # Its own speed lasts only until then.
@@ -139,8 +143,9 @@ class LaneEstimator:
             members.remove(ahead.pop(0))
         limit = min(context.road.speed_limit(context.start.x, lane) or FASTEST, FASTEST)
         by_rules = passing_rules(self._settings, context, lane, limit)
-        wish = min(limit, self._wish)
-        free_speed = limit if ahead else wish
+        free_speed = limit if ahead else min(limit, self._wish)
+        soon = context.road.between(context.start.x, context.start.x + STEPS * STEP * limit)
+        wish = min(max(limit, *(piece.speed_limits[lane] for piece in soon)), self._wish)
         gap, speed, speeding_up = math.inf, free_speed, 0.0
         if ahead:
             gap = context.forecast.rear.item(ahead[0], 1) - context.start.x
@@ -149,7 +154,8 @@ class LaneEstimator:
             speed = min(max(sum(map(vehicles.v.item, ahead)) / len(ahead), 0.0), free_speed)
 
         last = self.history.get(lane)
-        if last is None or t - last.t > LANE_MEMORY:
+        is_new_road = any(one.gives_way and one.start < context.start.x < one.end for one in context.road.merges)
+        if last is None or t - last.t > LANE_MEMORY or is_new_road:
             last = LaneHistory(t, math.inf, speed, speeding_up, 0.0, None, cut_ins=USUAL_CUT_INS)
         trip = min((context.road.destination - context.start.x) / max(speed, 1.0), USUAL_TRIP)
         losses = last.cut_ins * (context.road.lanes > 1) + 1 / max(trip, 1.0)

@@ -14,6 +14,7 @@ from cav_planner.model.road import Road
 from cav_planner.model.settings import Settings
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_planner.planning.perception.extrapolation import chained, drifted, driven, faded
+from cav_planner.planning.perception.merging_roads import slide_in
 from cav_planner.planning.perception.surroundings import BARRIER, Surroundings
 from cav_planner.planning.tracking.box import boxes_of
 
@@ -88,6 +89,10 @@ class Forecaster:
         if surroundings.intents:
             self._use_intents(t, ego, surroundings, v, y)
         front = driven(vehicles.x, v, self.times)
+        for merge in surroundings.road.merges:
+            if merge.gives_way and merge.end > ego.x - ego.length:
+                slide_in(surroundings.road, merge, front - vehicles.length[:, None] / 2, y)
+                break
         return Forecast(
             self.times,
             front,

@@ -24,7 +24,7 @@ from cav_planner.planning.safety.guard import Guard, Objection
 BRAKING_LADDER = (0.25, 0.4, 0.55, 0.75, 1.0)  # shares of the emergency deceleration, tried if what is needed fails
 ROLLING = 1.1  # times the least speed at which a path across the road can be finished
 EASING = "easing off the brakes"
-PHYSICAL_FAULTS = (Objection.NOT_FINITE, Objection.JUMP, Objection.BOUNDS, Objection.OFF_ROAD)
+PHYSICAL_FAULTS = (Objection.NOT_FINITE, Objection.JUMP, Objection.BOUNDS, Objection.OFF_ROAD, Objection.SOLID_LINE)
 
 
 @dataclass(frozen=True, slots=True)

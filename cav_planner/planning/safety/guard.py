@@ -31,6 +31,7 @@ class Objection(Enum):
     JUMP = "it is not continuous"
     BOUNDS = "it leaves the bounds on speed, acceleration, jerk or heading"
     OFF_ROAD = "it leaves the road"
+    SOLID_LINE = "it crosses a solid line"
     NO_WAY_OUT = "it could not stop if the leader braked fully"
     COLLISION = "it comes too close to a vehicle ahead"
     CUTS_OFF = "it cuts off a vehicle behind"
@@ -61,6 +62,8 @@ class Guard:
         beyond = now.y + now.vy * (1 + abs(now.vy))
         if lowest.y < min(right, now.y, beyond) - TOLERANCE or highest.y > max(left, now.y, beyond) + TOLERANCE:
             return Objection.OFF_ROAD
+        if road.solid_lines and highest.y - lowest.y > TOLERANCE and _crosses_a_line(context, path, beyond):
+            return Objection.SOLID_LINE
         return self._clear(trajectory, path, context, moves_across=bool(highest.y - lowest.y > TOLERANCE))
 
     def _possible(self, path: Samples, lowest: Samples, highest: Samples) -> bool:
@@ -162,6 +165,18 @@ class Guard:
         rest = x + v * v / (2 * brake)
         stands = last.x - first.x + last.v < TOLERANCE
         return stands or rest + CLEARANCE + context.surroundings.uncertainty <= wall
+
+
+def _crosses_a_line(context: PlanningContext, path: Samples, beyond: float) -> bool:
+    """As at the road's edge, a vehicle that is on one already, or cannot help getting there, may go on."""
+    road, ego = context.road, context.ego
+    for lane, side, start, end in road.solid_lines:
+        touches = side * road.centre(lane) + (road.lane_width - ego.width) / 2 + TOLERANCE
+        if max(side * context.now.y, side * beyond) <= touches:
+            is_on_it = (side * path.y > touches) & (side * path.y < touches + ego.width)
+            if (is_on_it & (path.x > start) & (path.x - ego.length < end)).any():
+                return True
+    return False
 
 
 def _range(values: Floats) -> tuple[float, float]:

@@ -107,6 +107,6 @@ class Drivers:
         for row in (leaders.gap < 0).nonzero()[0].tolist():
             pair = np.array((row, leaders.row[row]))
             place, heading, _ = self._poses(pair)
-            aside = (np.diff(place + 1j * np.exp(1j * heading) * table.y[pair]) * np.exp(-1j * heading[0])).imag
-            if abs(aside.item()) < table.width[pair].mean() and not table.is_planned[pair].any():
+            aside = (np.diff(place + 1j * np.exp(1j * heading) * table.y[pair]) * np.exp(-1j * heading)).imag
+            if abs(aside).max() < table.width[pair].mean() and not table.is_planned[pair].any():
                 self.overlapping.add((int(table.id[pair].min()), int(table.id[pair].max())))

@@ -31,6 +31,7 @@ class LaneChanges:
         table, flow, has_begun = self._table, self._settings.flow, False
         must = merging.to_lane_end < FREE / 2
         makes_room = (merging.askers.row != NOBODY) & (merging.askers.gap > 0) & (table.v > QUEUEING)
+        makes_room &= flow.p_change > 0
         wishes, firsts = self._random.random(len(table)) < self._chance, self._random.choice(SIDES, len(table))
         is_free = (table.other_lane == 0) & ~table.is_planned
         is_free &= must | (t - table.changed_at > table.change_duration + flow.change_interval)

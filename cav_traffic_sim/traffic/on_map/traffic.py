@@ -88,6 +88,14 @@ class MapTraffic(Traffic):
     def indicate(self, lane: int | None) -> None:
         self._indicated = 0 if lane is None else int(np.sign(lane - self.road.lane_at(self._subject.y)))
 
+    def as_seen(self, ego: Vehicle, others: Vehicles) -> Vehicles:
+        middle = ego.x - ego.length / 2
+        spot = self.ground.frame.shown_at(
+            np.append(middle, others.x - others.length / 2), np.append(ego.y, others.y), ego.x, ego.y
+        )
+        seen = (spot.place[1:] - spot.place[0]) * np.exp(-1j * np.angle(spot.along[0]))
+        return replace(others, x=middle + seen.real + others.length / 2, y=ego.y + seen.imag)
+
     def route_again(self) -> float:
         subject, frame, (pose, found) = self._subject, self.ground.frame, self._centre
         has_left = has_left_the_route(frame, found, subject.x)
@@ -138,8 +146,7 @@ class MapTraffic(Traffic):
         )
 
     def _cover(self, seconds: float) -> None:
-        waypoints, x = self.ground.frame.waypoints
-        near = waypoints[abs(x - self._subject.x) < AROUND]
+        near = self.ground.frame.waypoints_near(self._subject.x, AROUND)
         self._drivers.population.cover(self.navigator.map.waypoints.between(near), seconds)
 
     def _publish(self) -> None:
