@@ -9,7 +9,7 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from cav_planner.model.plan import Plan
+from cav_planner.model.plan import Gap, Plan
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.ros import decode, encode, topics
 from cav_planner.ros.bridge.settings import OBJECT_TYPES, BridgeSettings, ObjectSource
@@ -21,6 +21,7 @@ from cav_traffic_sim.car.real import RealCar
 from cav_traffic_sim.recordings.recording import Recording
 from cav_traffic_sim.results.writer import Results
 from cav_traffic_sim.ros import stack_messages
+from cav_traffic_sim.ros.cockpit_link import CockpitLink
 from cav_traffic_sim.ros.demo_settings import LINE_AHEAD, LINE_BEHIND, DemoSettings, bridge_for, demo_trip, usual_trip
 from cav_traffic_sim.ros.pacing import QUIET_START
 from cav_traffic_sim.ros.planner_link import PlannerListener
@@ -87,6 +88,7 @@ class DemoNode(WorldNode):
             reply = self._planner.take_reply() if self._path_t > before + INSTANT else None
             self._late = [] if reply else [SUBJECT]
             before = simulation.t
+            self._cockpit.drive()
             results.step([reply and self._on_our_road(reply.plan)], [reply.cycle_ms] if reply else [])
             watch(simulation)
             self._queue_lists()
@@ -104,9 +106,12 @@ class DemoNode(WorldNode):
         self._clock_out, self._odometry, self._objects = map(wire.advertise, (topics.CLOCK, topics.ODOMETRY, OBJECTS))
         self._paths = wire.listen(topics.PATH, self._on_path)
         self._planner = self._links[SUBJECT] = PlannerListener(wire, SUBJECT)
+        self._cockpit = CockpitLink(wire, self._simulation, self._demo.engaged)
+        self._send_transform = wire.transforms()
         if wire.bag:
             wire.overhear(topics.EGO_STATE)
             wire.overhear(topics.TRAFFIC_FEED)
+            wire.overhear(topics.MAP_MARKERS)
         closed = (piece.start for piece in road.pieces if piece.start > x and not any(piece.speed_limits))
         self._line_start, end = x - LINE_BEHIND, min(next(closed, road.pieces[-1].end), x + LINE_AHEAD)
         if len({limit for piece in road.between(x, end - 1) for limit in piece.speed_limits}) > 1:
@@ -149,7 +154,8 @@ class DemoNode(WorldNode):
         self._clock_out.publish(Clock(clock=encode.stamp(self._clock_time())))
         self._publish_lists(motion.t)
         measured = self._simulation.sensors[SUBJECT].odometry.on_ground(motion)
-        self._odometry.publish(stack_messages.odometry(measured, self._epoch))
+        self._odometry.publish(odometry := stack_messages.odometry(measured, self._epoch))
+        self._send_transform(stack_messages.transform(odometry))
 
     def _is_answered(self) -> bool:
         return self._path_t > self._sent_until - INSTANT and self._planner.has_answered
@@ -174,7 +180,8 @@ class DemoNode(WorldNode):
 
         verdicts = tuple(one._replace(trajectory=one.trajectory and moved(one.trajectory)) for one in plan.verdicts)
         times = {name: getattr(plan, name) - self._epoch for name in ("t", "commit_start", "commit_end")}
-        return replace(plan, trajectory=moved(plan.trajectory), verdicts=verdicts, **times)
+        gap = plan.gap and Gap(plan.gap.lane, plan.gap.start + self._line_start, plan.gap.end + self._line_start)
+        return replace(plan, trajectory=moved(plan.trajectory), verdicts=verdicts, gap=gap, **times)
 
 
 def main() -> int:

@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 from cav_planner.ros import topics
+from cav_planner.ros.display import subject_transform
 from cav_planner.ros.parameters import warn_of_unknown
 from cav_planner.ros.running import Spinner, run_process
 from cav_traffic_sim.loading import load_settings
@@ -32,6 +33,7 @@ class SimulatorNode(WorldNode):
             self._links[index + 1] = links[index + 1] = PlannerLink(
                 self._wire, index + 1, topics.fleet_namespace(index)
             )
+        send_transform = self._wire.transforms(are_published_elsewhere=True)
         wall_period = self._trip.planner.period / parse_rate(self._run.rate)
         pacing = Pacing(spinner, self._wire, wall_period, self._run.planner_timeout)
         while not simulation.done:
@@ -39,6 +41,8 @@ class SimulatorNode(WorldNode):
             pacing.exchange(simulation.t, seats)
             if spinner.interrupted():
                 return
+            for index, scene in enumerate(simulation.scenes):
+                send_transform(subject_transform(scene, f"{self.get_namespace()}/{topics.fleet_namespace(index)}"))
             self._late = [link.vehicle for link, _ in seats if not link.has_answered]
             replies = [link.take_reply() for link, _ in seats]
             results.step([reply and reply.plan for reply in replies], [reply.cycle_ms for reply in replies if reply])

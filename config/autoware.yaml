@@ -6,6 +6,11 @@
     objects_topic: /perception/object_recognition/tracking/objects
     # The planning validator's input. The validator publishes /planning/trajectory, and its diagnostics are required.
     autoware_trajectory_topic: /planning/scenario_planning/velocity_smoother/trajectory
+    operation_mode_topic: /system/operation_mode/state
+    # The API's limit. The selector that would pass it on goes with scenario planning, as does that of the hazard lights.
+    velocity_limit_topic: /planning/scenario_planning/max_velocity_default
+    turn_indicators_topic: /planning/turn_indicators_cmd
+    hazard_lights_topic: /planning/hazard_lights_cmd
     autoware_behind: 5.0  # m, more than the vehicle may trail its plan
     period: 0.1  # s, the road profile's planner.period. vehicle.launch.py takes the planner's instead
     front_offset: 3.8  # m, from the rear axle: wheel_base + front_overhang

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cav_planner.frames.centre_line import CentreLine, components, direction, stretch
+from cav_planner.frames.centre_line import CentreLine, Frame, components, direction, stretch
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.errors import InputError
 from cav_planner.model.road import STEEPEST, Piece, Road
@@ -138,13 +138,20 @@ class Carriageway:
         pace = np.maximum(forward, ROLLING)
         swerve = (plan.ay * pace - plan.vy * plan.a * scale) / (pace**2 + plan.vy**2)
         return Course(
-            position=frame.position + offset[:, None] * direction(frame.heading + math.pi / 2),
+            position=_beside(frame, offset),
             heading=frame.heading + headings(forward, plan.vy),
             speed=np.hypot(forward, plan.vy),
             acceleration=plan.a * scale,
             heading_rate=frame.curvature * plan.v + swerve,
             height=self.line.height(distance) if self.line.has_heights else None,
         )
+
+    def place(self, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats | None]:
+        """Places on the road as rows of map x and y, with the road's heading and its height, if it has one."""
+        distance = x - self.start
+        frame = self.line.at(distance)
+        heights = self.line.height(distance) if self.line.has_heights else None
+        return _beside(frame, y - self._line_y), frame.heading, heights
 
     def _pieces(self) -> tuple[Piece, ...]:
         # On a grid of x, so that the pieces stay in place when a new line takes over.
@@ -169,3 +176,7 @@ class Carriageway:
         in_bend = np.sqrt(settings.bend_acceleration / np.maximum(abs(curvature) * scale, 1e-9)).min(axis=1)
         posted = (settings.speed_limit / np.maximum(scale, 1).max(axis=1)).round(1)
         return np.minimum(posted, np.maximum(in_bend // LIMIT_STEP, 1) * LIMIT_STEP).clip(max=settings.speed_limit)
+
+
+def _beside(frame: Frame, offset: Floats) -> Floats:
+    return frame.position + offset[:, None] * direction(frame.heading + math.pi / 2)

@@ -5,6 +5,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -18,6 +19,8 @@ from cav_planner.model.errors import InputError
 from cav_planner.ros import decode, encode, journal, topics
 from cav_planner.ros.bridge import map_plan, sampling
 from cav_planner.ros.bridge.autoware import AutowarePoints, Repeats
+from cav_planner.ros.bridge.autoware_cab import AutowareCab
+from cav_planner.ros.bridge.map_display import MapDisplay
 from cav_planner.ros.bridge.object_lists import ObjectSubscription
 from cav_planner.ros.bridge.scenes import SceneBuilder
 from cav_planner.ros.bridge.settings import BridgeSettings, ObjectSource
@@ -57,7 +60,7 @@ class BridgeNode(Node):
         )
         self._autoware_points, self._repeats = AutowarePoints(settings.autoware_behind), Repeats(settings.period)
         self._for_autoware = b""
-        self._inputs: Inputs = Inputs(self, self._health.warn, then=self._publish_if_due)
+        self._inputs: Inputs = Inputs(self, self._health.warn, then=self._act)
         self._objects: ObjectSubscription = ObjectSubscription(
             self, settings, self._inputs, self._health.warn, self._scenes.add_objects
         )
@@ -72,7 +75,17 @@ class BridgeNode(Node):
             self._inputs.listen(settings.topic(topics.TF_STATIC), self._scenes.add_static_transforms)
         except InputError as error:  # it matters only once a list comes in a sensor's frame, and is said then
             self._scenes.why_unmounted = f"/tf_static cannot be read, since {error}"
-        wall_timer(self, DETECT_EVERY, self._objects.detect_type)
+        self._cab = AutowareCab(self, settings, self._inputs)
+        self._display = MapDisplay(self, settings, self._inputs)
+        wall_timer(self, DETECT_EVERY, self._look_around)
+
+    def _look_around(self) -> None:
+        self._objects.detect_type()
+        self._display.notice_subscribers()
+
+    def _act(self) -> None:
+        self._publish_if_due()
+        self._display.show(self._scenes.carriageway, self._scenes.height)
 
     def _advertise_if_installed(self, topic: topics.Topic, check: Callable[[], None] = lambda: None) -> Any:
         try:
@@ -103,7 +116,7 @@ class BridgeNode(Node):
         for feed in scene.feeds:
             self._feed.publish(encode.feed(feed, batch))
             self._feed_at = time.monotonic()
-        self._ego_state.publish(encode.ego_state(scene, batch))
+        self._ego_state.publish(encode.ego_state(replace(scene, command=self._cab.command), batch))
 
     def _on_trajectory(self, message: Any) -> None:
         carriageway, settings = self._scenes.carriageway, self._settings
@@ -133,6 +146,7 @@ class BridgeNode(Node):
             "odometry": self._odometry_at > since,
             "a centre line": self._scenes.carriageway is not None,
             "objects": self._feed_at > since or self._settings.objects_type is ObjectSource.V2X,
+            "the operation mode": not self._cab.awaits_mode,
         }
         values = {**self._inputs.counts, "odometry_outliers": self._scenes.odometer.outliers}
         if missing := [name for name, is_there in present.items() if not is_there]:
@@ -141,8 +155,9 @@ class BridgeNode(Node):
 
 
 def _check_topic_names(settings: BridgeSettings) -> None:
+    usual = flatten(BridgeSettings())
     for name, value in flatten(settings).items():
-        if name.endswith("_topic"):
+        if name.endswith("_topic") and value != usual[name]:  # some are usually empty
             try:
                 validate_topic_name(value)
             except InvalidTopicNameException as error:

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import yaml
 
-from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Target, Verdict
+from cav_planner.model.command import DriverCommand
+from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Takeover, Target, Verdict
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed
@@ -19,6 +20,7 @@ from cav_planner.model.trajectory import Action, Segment, Trajectory
 from cav_planner.model.vehicles import Kind, Vehicle, Vehicles
 from cav_planner.ros.flaws import BadMessageError as BadMessageError
 from cav_planner.ros.flaws import Flaw, Note, ignore, screen
+from cav_planner.ros.view import View
 
 MOST_VEHICLES = 5000
 MOST_LANES = 32
@@ -56,6 +58,8 @@ class EgoReport(NamedTuple):
     batch: int = 0
     announced: int = 0
     """How many radio messages the batch has."""
+    command: DriverCommand | None = None
+    """That of the vehicle's own stack."""
 
 
 def seconds(stamp: Any) -> float:
@@ -67,7 +71,16 @@ def ego_report(message: Any) -> EgoReport:
     vehicle = Vehicle(*_ego_fields(message.vehicle))
     _check_vehicle(vehicle)
     announced = message.feeds + message.requests + message.responses
-    return EgoReport(seconds(message.header.stamp), vehicle, message.batch, announced)
+    given = next(map(command, message.command), None)
+    return EgoReport(seconds(message.header.stamp), vehicle, message.batch, announced, given)
+
+
+def command(message: Any) -> DriverCommand:
+    set_speed = math.inf if message.set_speed >= FASTEST else message.set_speed
+    one = DriverCommand(message.engaged, set_speed, message.time_gap or None, message.lane_request, message.keep_lane)
+    if one.fault:
+        raise BadMessageError(one.fault)
+    return one
 
 
 def feed(message: Any, note: Note = ignore) -> Feed:
@@ -126,7 +139,7 @@ def road(message: Any) -> Road:
 
 def request(message: Any) -> PlatoonRequest:
     places = _not_nan("merge_x", message.merge_x), _not_nan("hold_x", message.hold_x)
-    ask = _choice(Ask, "ask", message.ask)
+    ask = choice(Ask, "ask", message.ask)
     return PlatoonRequest(seconds(message.header.stamp), message.sender, message.receiver, message.link, ask, *places)
 
 
@@ -145,35 +158,66 @@ def plan(
     motion: Any, status: Any, requests: Sequence[PlatoonRequest] = (), responses: Sequence[PlatoonResponse] = ()
 ) -> Plan:
     """From a Trajectory and a PlannerStatus of the same stamp."""
-    return Plan(
-        t=seconds(motion.header.stamp),
-        trajectory=trajectory(motion.segments),
-        commit_start=_not_nan("commit_start", motion.commit_start),
-        commit_end=_not_nan("commit_end", motion.commit_end),
-        mode=_choice(Mode, "mode", status.mode),
-        reason=status.reason,
-        target=Target(status.target_lane, status.target_in_platoon),
-        role=_choice(Role, "role", status.role),
-        platoon_leader=next(map(int, status.platoon_leader), None),
-        platoon_follower=next(map(int, status.platoon_follower), None),
-        verdicts=tuple(map(_verdict, status.targets)),
-        requests=tuple(requests),
-        responses=tuple(responses),
-        gap=next(map(_gap, status.gap), None),
-        bound=_bound(status),
-        announced_for=next(map(_announced_for, status.announced_for), None),
+    window = _not_nan("commit_start", motion.commit_start), _not_nan("commit_end", motion.commit_end)
+    decided = _plan(seconds(motion.header.stamp), trajectory(motion.segments), window, status)
+    return replace(decided, requests=tuple(requests), responses=tuple(responses))
+
+
+def view(message: Any) -> View:
+    """Its plan has no committed window, which no display shows."""
+    t, ego = seconds(message.header.stamp), Vehicle(*_ego_fields(message.vehicle))
+    _check_vehicle(ego)
+    believed = next(map(feed, message.believed), None)
+    shown = replace(
+        _plan(t, trajectory(message.segments), (t, t), message.status),
+        tracks=believed.vehicles if believed else Vehicles.of(),
+        doubts=tuple(vehicles(message.doubts).rows()),
     )
+    return View(ego, believed.road if believed else None, shown)
+
+
+def indicator(status: Any) -> int:
+    if abs(status.indicator) > 1:
+        raise BadMessageError(f"indicator is {status.indicator}")
+    return status.indicator
 
 
 def settings(message: Any) -> dict[str, Any]:
     """Dotted names and plain values, from planner_settings."""
+    return settings_in(message.data)
+
+
+def settings_in(text: str) -> dict[str, Any]:
     try:
-        values = yaml.safe_load(message.data)
+        values = yaml.safe_load(text)
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise BadMessageError("it is not valid YAML") from error
     if not isinstance(values, dict):
         raise BadMessageError("it holds no settings")
     return values
+
+
+def _plan(t: float, motion: Trajectory, committed: tuple[float, float], status: Any) -> Plan:
+    return Plan(
+        t=t,
+        trajectory=motion,
+        commit_start=committed[0],
+        commit_end=committed[1],
+        mode=choice(Mode, "mode", status.mode),
+        reason=status.reason,
+        target=Target(status.target_lane, status.target_in_platoon),
+        role=choice(Role, "role", status.role),
+        platoon_leader=next(map(int, status.platoon_leader), None),
+        platoon_follower=next(map(int, status.platoon_follower), None),
+        verdicts=tuple(map(_verdict, status.targets)),
+        gap=next(map(_gap, status.gap), None),
+        bound=_bound(status),
+        announced_for=next(map(_announced_for, status.announced_for), None),
+        indicator=indicator(status),
+        hazard_lights=status.hazard_lights,
+        takeover=choice(Takeover, "takeover", status.takeover) if status.takeover else None,
+        command=command(status.command),
+    )
 
 
 def _gap(message: Any) -> Gap:
@@ -185,7 +229,7 @@ def _gap(message: Any) -> Gap:
 def _bound(status: Any) -> Bound:
     if not status.bound:  # as in the bags of earlier releases
         return Bound()
-    return Bound(_choice(Cause, "bound", status.bound), next(map(int, status.bound_vehicle), None))
+    return Bound(choice(Cause, "bound", status.bound), next(map(int, status.bound_vehicle), None))
 
 
 def _announced_for(value: float) -> float:
@@ -203,7 +247,7 @@ def _segment(message: Any) -> Segment:
     x, y = tuple(message.x.tolist()), tuple(message.y.tolist())
     if not (abs(message.start) < FARTHEST and message.duration >= 0 and sum(map(abs, x + y)) < FARTHEST**3):
         raise BadMessageError(f"the segment at {message.start} s has a negative duration or is not finite")
-    return Segment(_choice(Action, "action", message.action), message.start, message.duration, x, y)
+    return Segment(choice(Action, "action", message.action), message.start, message.duration, x, y)
 
 
 def _intents(messages: Sequence[Any], note: Note) -> dict[int, Trajectory]:
@@ -231,7 +275,7 @@ def _not_nan(name: str, value: float) -> float:
     return value
 
 
-def _choice(kind: type[Choice], name: str, text: str) -> Choice:
+def choice(kind: type[Choice], name: str, text: str) -> Choice:
     try:
         return kind(text)
     except ValueError:

@@ -16,6 +16,7 @@ from std_msgs.msg import Header, String
 
 from cav_planner import msg
 from cav_planner.loading.config import flatten
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.plan import Gap, Plan, Verdict
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
 from cav_planner.model.scene import Feed, Scene
@@ -23,6 +24,7 @@ from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.model.vehicles import Vehicle
 from cav_planner.ros import topics
+from cav_planner.ros.view import View
 
 POINT_SPACING = 0.2
 """Seconds."""
@@ -80,6 +82,17 @@ def ego_state(scene: Scene, batch: int = 0) -> Any:
         feeds=len(scene.feeds),
         requests=len(scene.requests),
         responses=len(scene.responses),
+        command=[command(scene.command)] if scene.command else [],
+    )
+
+
+def command(one: DriverCommand) -> Any:
+    return msg.DriverCommand(
+        engaged=bool(one.engaged),
+        set_speed=min(float(one.set_speed), msg.DriverCommand.NO_SET_SPEED),
+        time_gap=float(one.time_gap or 0.0),
+        lane_request=int(one.lane_request),
+        keep_lane=bool(one.keep_lane),
     )
 
 
@@ -147,7 +160,9 @@ def packed_trajectory(plan: Plan) -> bytes:
     return serialize_message(without_points)[:-4] + struct.pack("=I4x", len(points)) + points.tobytes()
 
 
-def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int = 0, memory: str = "") -> Any:
+def status(
+    scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int = 0, memory: str = "", new_settings: str = ""
+) -> Any:
     return msg.PlannerStatus(
         header=header(plan.t),
         cycle=cycle,
@@ -171,6 +186,25 @@ def status(scene: Scene, plan: Plan, cycle: int, cycle_time: float, batch: int =
         bound=plan.bound.cause.value,
         bound_vehicle=[] if plan.bound.vehicle is None else [int(plan.bound.vehicle)],
         announced_for=[] if plan.announced_for is None else [float(plan.announced_for)],
+        indicator=int(plan.indicator),
+        hazard_lights=bool(plan.hazard_lights),
+        engaged=bool(plan.command.engaged),
+        takeover=plan.takeover.value if plan.takeover else "",
+        command=command(plan.command),
+        command_heard=[command(scene.command)] if scene.command else [],
+        new_settings=new_settings,
+    )
+
+
+def view(one: View, its_status: Any) -> Any:
+    plan = one.plan
+    return msg.PlannerView(
+        header=header(plan.t),
+        vehicle=vehicle(one.ego),
+        believed=[feed(Feed(plan.t, one.road, plan.tracks))] if one.road else [],
+        doubts=[vehicle(doubt) for doubt in plan.doubts],
+        segments=_segments(plan.trajectory),
+        status=its_status,
     )
 
 

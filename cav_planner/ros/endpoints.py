@@ -70,6 +70,19 @@ class Inputs:
         """`handle` may raise BadMessageError. A tunable subscription takes its QoS from parameters."""
         return self.listen_raw(topic, lambda data: handle(unpack(data, topic)), reliable, tunable)
 
+    def listen_held(self, topic: Topic, handle: Callable[[Any], None]) -> None:
+        """For a message that holds until the next. A latched subscription does not hear a plain publisher, and a plain
+        one misses what was latched before the node started. So the latched one serves until anything has been heard."""
+        is_heard = False
+
+        def on_any(message: Any) -> None:
+            nonlocal is_heard
+            handle(message)
+            is_heard = True
+
+        self.listen(topic._replace(latched=True), lambda message: None if is_heard else on_any(message))
+        self.listen(topic._replace(latched=False), on_any, tunable=True)
+
     def listen_raw(
         self, topic: Topic, handle: Callable[[bytes], None], reliable: bool = True, tunable: bool = False
     ) -> Any:
@@ -90,6 +103,10 @@ class Inputs:
         entry = _Input(subscription, topic, handle)
         self._inputs.append(entry)
         return subscription
+
+    def forget(self, subscription: Any) -> None:
+        self._inputs = [entry for entry in self._inputs if entry.subscription is not subscription]
+        self._node.destroy_subscription(subscription)
 
     def drain(self) -> None:
         for entry in self._inputs:
@@ -140,3 +157,19 @@ class Inputs:
             entry.handle(data)
         except BadMessageError as error:
             self.drop(entry.subscription.topic_name, error)
+
+
+class OnDemand:
+    """The newest message of a topic that costs its publisher time, and so is read only while it is of use."""
+
+    def __init__(self, inputs: Inputs, topic: Topic, handle: Callable[[Any], None]) -> None:
+        self._inputs, self._topic, self._handle = inputs, topic, handle
+        self._subscription: Any = None
+
+    def want(self, is_wanted: bool) -> None:
+        if is_wanted and not self._subscription:
+            # Best effort, so that the publisher never waits for this reader.
+            self._subscription = self._inputs.listen(self._topic, self._handle, reliable=False)
+        elif self._subscription and not is_wanted:
+            self._inputs.forget(self._subscription)
+            self._subscription = None

@@ -141,6 +141,7 @@ def scene_of(ego: EgoReport, heard: list[Radio]) -> Scene:
         tuple(message for message in mine if isinstance(message, Feed)),
         tuple(message for message in mine if isinstance(message, PlatoonRequest)),
         tuple(message for message in mine if isinstance(message, PlatoonResponse)),
+        ego.command,
     )
 
 

@@ -16,7 +16,7 @@ def settings_line(settings: Any) -> str:
 
 
 def changes(before: Plan | None, plan: Plan) -> list[str]:
-    """A line for each of the mode, the lane and the platoon that differs from the plan before."""
+    """A line for each of the mode, the lane, the platoon and the driver's part that differs from the plan before."""
     because = f": {plan.reason}" if plan.reason else ""
     if before is None:
         return [f"t = {plan.t:.1f} s: first plan, {plan.mode.value}, for lane {plan.target.lane}{because}"]
@@ -27,6 +27,10 @@ def changes(before: Plan | None, plan: Plan) -> list[str]:
         lines.append(f"lane {before.target.lane} -> {plan.target.lane}")
     if _platoon(plan) != _platoon(before):
         lines.append(f"platoon {_platoon(before)} -> {_platoon(plan)}")
+    if plan.command.engaged != before.command.engaged:
+        lines.append("engaged" if plan.command.engaged else "disengaged")
+    if plan.takeover is not before.takeover:
+        lines.append(f"take over: {plan.takeover.value}" if plan.takeover else "the request to take over has ended")
     return [f"t = {plan.t:.1f} s: {line}" for line in lines]
 
 

@@ -1,6 +1,6 @@
 """Settings as ROS parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -37,9 +37,17 @@ def warn_of_unknown(node: Node, settings: object) -> None:
                 node.get_logger().warning(f"Ignored one of the {error}")
 
 
-def follow_changes(node: Node, defaults: S, apply: Callable[[S], None]) -> None:
-    """Let `ros2 param set` change the settings, checked as at the start."""
+def follow_changes(
+    node: Node, defaults: S, apply: Callable[[S], None], without_effect: Callable[[S, str], str]
+) -> None:
+    """Let `ros2 param set` change the settings, checked as at the start. `without_effect` says why one is in vain."""
     given, following_profile = _given(node, defaults), False
+
+    def warn_of_idle(names: Iterable[str]) -> None:
+        # rclpy gives the caller no reason with a success, so the log is the only place.
+        for name in names:
+            if name in given.values and (why := without_effect(given.settings, name)):
+                node.get_logger().warning(why)
 
     def changed(parameters: Sequence[Any]) -> Given[S]:
         known = flatten(defaults)
@@ -57,6 +65,7 @@ def follow_changes(node: Node, defaults: S, apply: Callable[[S], None]) -> None:
         if following_profile:
             return
         before, given = given.settings, changed(parameters)
+        warn_of_idle(one.name for one in parameters)
         if given.settings == before:
             return
         old, new = flatten(before), flatten(given.settings)
@@ -69,6 +78,8 @@ def follow_changes(node: Node, defaults: S, apply: Callable[[S], None]) -> None:
                 following_profile = False
         apply(given.settings)
 
+    usual = flatten(defaults)  # a dump gives every setting, and those that nobody chose need no warning
+    warn_of_idle(name for name, value in flatten(given.settings).items() if value != usual[name])
     node.add_on_set_parameters_callback(check)
     node.add_post_set_parameters_callback(commit)
 

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,11 +12,13 @@ from rclpy.node import Node
 
 from cav_planner import compiled
 from cav_planner.loading.config import defaults
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.plan import Mode, Plan
 from cav_planner.model.scene import Scene
-from cav_planner.model.settings import Settings
+from cav_planner.model.settings import Settings, without_effect
 from cav_planner.planning.planner import Planner
 from cav_planner.ros import decode, encode, journal, topics
+from cav_planner.ros.commands import together
 from cav_planner.ros.display import Display
 from cav_planner.ros.endpoints import Inputs, advertise
 from cav_planner.ros.health import Condition, Health
@@ -39,6 +42,7 @@ class Answer(NamedTuple):
     cycle: int
     cycle_time: float
     made_at: float
+    new_settings: str
 
 
 class PlannerNode(Node):
@@ -55,7 +59,11 @@ class PlannerNode(Node):
         self._patience = wall_timer(self, settings.planner.period / 2, self._give_up_waiting)
         self._patience.cancel()
         self._inbox = Inbox(settings.planner.period)
-        self._configure(settings)
+        self._command: DriverCommand | None = None
+        self._new_settings = ""
+        """Their text, from a change until the first plan that is made with them."""
+        self._adopt(settings)
+        self._start_afresh()
 
         self._inputs = Inputs(self, self._health.warn, then=self._plan_if_ready)
         for topic, read in (
@@ -64,23 +72,32 @@ class PlannerNode(Node):
             (topics.PLATOON_RESPONSE, decode.response),
         ):
             self._inputs.listen(topic, partial(self._on_radio, read), tunable=True)
+        self._inputs.listen_held(topics.DRIVER_COMMAND, self._on_command)
         self._inputs.listen(topics.EGO_STATE, self._on_ego_state, tunable=True)
         warn_of_unknown(self, settings)
-        follow_changes(self, defaults(Settings), self._configure)
+        follow_changes(self, defaults(Settings), self._configure, without_effect)
 
     def _configure(self, settings: Settings) -> None:
+        self._planner.configure(settings)
+        self._new_settings = self._adopt(settings)
+
+    def _adopt(self, settings: Settings) -> str:
+        """Returns the settings as they are published."""
         self._settings = settings
         self._inbox.period = settings.planner.period
         self._patience.timer_period_ns = round(settings.planner.period / 2 * 1e9)
-        self._settings_in_use.publish(encode.settings(settings))
+        self._settings_in_use.publish(published := encode.settings(settings))
         self.get_logger().info(journal.settings_line(settings))
         if slow := compiled.warning():
             self.get_logger().warning(slow)
-        self._start_afresh()
+        return published.data
 
     def _start_afresh(self) -> None:
         self._planner = Planner(self._settings)
         self._answer: Answer | None = None
+
+    def _on_command(self, message: Any) -> None:
+        self._command = decode.command(message)
 
     def _on_ego_state(self, message: Any) -> None:
         self._check_stamp(message)
@@ -128,10 +145,13 @@ class PlannerNode(Node):
             self._start_afresh()
 
     def _plan(self, scene: Scene) -> Answer:
+        # Every scene has the command, so that neither a fresh start nor a bag begun mid-trip loses it.
+        scene = replace(scene, command=together(self._command, scene.command))
         started = time.perf_counter()
         plan = self._planner.step(scene)
         ended = time.perf_counter()
-        return Answer(scene, plan, self._answer.cycle + 1 if self._answer else 0, ended - started, ended)
+        new_settings, self._new_settings = self._new_settings, ""
+        return Answer(scene, plan, self._answer.cycle + 1 if self._answer else 0, ended - started, ended, new_settings)
 
     def _publish(self, answer: Answer, batch: int) -> None:
         plan = answer.plan
@@ -141,8 +161,9 @@ class PlannerNode(Node):
         for response in plan.responses:
             self._responses.publish(encode.response(response, batch))
         memory = self._planner.memory().text()
-        self._status.publish(encode.status(answer.scene, plan, answer.cycle, answer.cycle_time, batch, memory))
-        self._display.show(answer.scene, plan)
+        status = encode.status(answer.scene, plan, answer.cycle, answer.cycle_time, batch, memory, answer.new_settings)
+        self._status.publish(status)
+        self._display.show(answer.scene, plan, status)
 
     def _examine(self) -> Condition:
         self._inputs.check_publishers()
@@ -156,7 +177,11 @@ class PlannerNode(Node):
         values["bound"] = plan.bound.cause.value
         if plan.bound.vehicle is not None:
             values["bound_vehicle"] = plan.bound.vehicle
-        return Condition(LEVELS[plan.mode], ": ".join(filter(None, (plan.mode.value, plan.reason))), values | counts)
+        values["engaged"] = plan.command.engaged
+        level, summary = LEVELS[plan.mode], ": ".join(filter(None, (plan.mode.value, plan.reason)))
+        if plan.takeover:
+            level, summary = max(level, DiagnosticStatus.WARN), f"{summary}; take over: {plan.takeover.value}"
+        return Condition(level, summary, values | counts)
 
 
 def main() -> int:

@@ -62,15 +62,20 @@ def compare(cycles: Sequence[RecordedCycle], settings_at: Callable[[int], Settin
             planner = Planner(settings_at(cycle.position))
             to_catch_up, has_history = 0 if is_first else allowance, is_first
         else:
+            follows_a_gap = cycle.number is not None and cycle.number - 1 != before.number
+            if cycle.has_new_settings or (
+                follows_a_gap and settings_at(cycle.position) != settings_at(before.position)
+            ):
+                planner.configure(settings_at(cycle.position))
             if before.plan:
                 planner.resume(before.plan)
             if to_catch_up > 0 and (memory := Memory.read(before.memory)):
                 planner.recall(memory)
-            if cycle.number is not None and cycle.number - 1 != before.number:
+            if follows_a_gap:
                 to_catch_up, has_history = allowance, False
         plan = planner.step(cycle.scene)
         if cycle.plan:
-            decisions = _decisions(cycle.plan, plan) if cycle.number is not None else ()
+            decisions = _decisions(cycle.plan, plan, cycle.has_signals) if cycle.number is not None else ()
             apart = _apart(cycle.plan.trajectory, plan.trajectory)
             yield Difference(plan.t, *apart, decisions, to_catch_up > 0, has_history)
         before, to_catch_up = cycle, to_catch_up - 1
@@ -84,8 +89,8 @@ def _apart(recorded: Trajectory, replanned: Trajectory) -> tuple[float, float, f
     return float(abs(new.x - old.x).max()), float(abs(new.y - old.y).max()), float(abs(new.v - old.v).max())
 
 
-def _decisions(recorded: Plan, replanned: Plan) -> tuple[str, ...]:
-    old, new = _decided(recorded), _decided(replanned)
+def _decisions(recorded: Plan, replanned: Plan, with_signals: bool) -> tuple[str, ...]:
+    old, new = (_decided(plan) | (_signalled(plan) if with_signals else {}) for plan in (recorded, replanned))
     return tuple(f"{name} was {old[name]}, is {new[name]}" for name in old if old[name] != new[name])
 
 
@@ -96,4 +101,16 @@ def _decided(plan: Plan) -> dict[str, object]:
         "role": plan.role.value,
         "platoon leader": plan.platoon_leader,
         "platoon follower": plan.platoon_follower,
+    }
+
+
+def _signalled(plan: Plan) -> dict[str, object]:
+    cause, vehicle = plan.bound
+    return {
+        "bound": cause.value + ("" if vehicle is None else f" {vehicle}"),
+        "announcement": None if plan.announced_for is None else f"{plan.announced_for:.3f} s old",
+        "indicator": plan.indicator,
+        "hazard lights": plan.hazard_lights,
+        "request to take over": plan.takeover and plan.takeover.value,
+        "command": plan.command,
     }

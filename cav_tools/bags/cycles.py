@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -12,6 +13,7 @@ from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.ros import decode
+from cav_planner.ros.commands import together
 from cav_planner.ros.decode import EgoReport
 from cav_planner.ros.inbox import Radio, is_on_schedule, scene_of
 from cav_tools.bags.drives import Drive, Placed
@@ -27,6 +29,9 @@ class RecordedCycle(NamedTuple):
     """0 for a planner's first cycle. None without planner_status, when only the plan's motion is known."""
     memory: str = ""
     """The recorded planner's, after the cycle."""
+    has_new_settings: bool = False
+    has_signals: bool = False
+    """Whether the plan has its bound, its announcement and what the driver is shown, as earlier releases' do not."""
 
 
 def recorded_cycles(drive: Drive, period: float) -> list[RecordedCycle]:
@@ -77,12 +82,15 @@ def _as_reported(drive: Drive) -> Iterator[RecordedCycle]:
             tuple(feed.value for feed in given if feed),
             tuple(map(decode.request, status.requests_heard)),
             tuple(map(decode.response, status.responses_heard)),
+            next(map(decode.command, status.command_heard), None),
         )
         sent = said[t, scene.ego.id]
         requests = [one for one in sent if isinstance(one, PlatoonRequest)]
         responses = [one for one in sent if isinstance(one, PlatoonResponse)]
         plan = decode.plan(motion.value, status, requests, responses) if motion else None
-        yield RecordedCycle(entry.position, scene, plan, status.cycle, status.memory)
+        yield RecordedCycle(
+            entry.position, scene, plan, status.cycle, status.memory, bool(status.new_settings), bool(status.bound)
+        )
 
 
 def _as_inferred(drive: Drive, period: float) -> list[RecordedCycle]:
@@ -104,7 +112,9 @@ def _as_inferred(drive: Drive, period: float) -> list[RecordedCycle]:
     for ego in egos:
         motion = motions.nearest(ego.value.t, ego.position)
         plan = _bare_plan(motion.value) if motion else None
-        cycles.append(RecordedCycle(ego.position, scene_of(ego.value, heard[ego.position]), plan))
+        scene = scene_of(ego.value, heard[ego.position])
+        scene = replace(scene, command=together(drive.command_at(ego.position), scene.command))
+        cycles.append(RecordedCycle(ego.position, scene, plan))
     return cycles
 
 

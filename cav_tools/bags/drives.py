@@ -1,10 +1,12 @@
 """Finds the planned vehicles in a bag, and unpacks each one's messages."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.errors import InputError
 from cav_planner.ros import decode, topics
 from cav_planner.ros.decode import BadMessageError, EgoReport
@@ -20,7 +22,7 @@ PLATOON: dict[Topic, Callable[[Any], Radio]] = {
     topics.PLATOON_REQUEST: decode.request,
     topics.PLATOON_RESPONSE: decode.response,
 }
-OURS = (topics.EGO_STATE, topics.TRAFFIC_FEED, *PLATOON, topics.TRAJECTORY, topics.PLANNER_STATUS)
+OURS = (topics.EGO_STATE, topics.TRAFFIC_FEED, *PLATOON, topics.TRAJECTORY, topics.PLANNER_STATUS, topics.DRIVER_COMMAND)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,12 +47,18 @@ class Drive:
     trajectories: list[Placed[Any]] = field(default_factory=list)
     statuses: list[Placed[Any]] = field(default_factory=list)
     settings: list[Placed[dict[str, Any]]] = field(default_factory=list)
+    commands: list[Placed[DriverCommand]] = field(default_factory=list)
     flaws: list[Flaw] = field(default_factory=list)
 
     def settings_at(self, position: int = 0) -> dict[str, Any]:
         """The latest before a position. Latched messages can be recorded late, so the first also holds before it."""
         earlier = [entry for entry in self.settings if entry.position < position] or self.settings[:1]
         return earlier[-1].value if earlier else {}
+
+    def command_at(self, position: int) -> DriverCommand | None:
+        """The latest on driver_command before a position."""
+        count = bisect_left(self.commands, position, key=lambda entry: entry.position)
+        return self.commands[count - 1].value if count else None
 
     def add(self, topic: Topic, position: int, message: Any) -> None:
         if topic == topics.EGO_STATE:
@@ -59,9 +67,13 @@ class Drive:
             self.radio.append(Placed(position, Heard(message.batch, decode.feed(message, self.flaws.append))))
         elif topic in PLATOON:
             self.radio.append(Placed(position, Heard(message.batch, PLATOON[topic](message))))
+        elif topic == topics.DRIVER_COMMAND:
+            self.commands.append(Placed(position, decode.command(message)))
         elif topic == topics.TRAJECTORY:
             self.trajectories.append(Placed(position, message))
         elif topic == topics.PLANNER_STATUS:
+            if message.new_settings:  # they hold for this cycle, wherever planner_settings was recorded
+                self.settings.append(Placed(position - 1, decode.settings_in(message.new_settings)))
             self.statuses.append(Placed(position, message))
         else:
             self.settings.append(Placed(position, decode.settings(message)))

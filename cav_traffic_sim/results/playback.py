@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -59,6 +60,11 @@ class ShownDecision(NamedTuple):
     choices: list[Choice]
     gap: tuple[int, float, float] | None = None
     """The gap chosen: its lane, and its ends less the subject's x."""
+    bound: tuple[str, int | None] = ("free", None)
+    indicator: int = 0
+    hazard_lights: bool = False
+    takeover: str = ""
+    engaged: bool = True
 
 
 class Snapshot(NamedTuple):
@@ -141,7 +147,8 @@ class Playback:
 
     def record(self, simulation: Simulation, plan: Plan | None, last: bool = False) -> None:
         """Note the present moment, and the subject's plan for it."""
-        state = plan and (plan.mode, plan.role, plan.target, plan.gap is None), len(simulation.collisions)
+        decided = plan and (plan.mode, plan.role, plan.target, plan.gap is None, plan.takeover, plan.command.engaged)
+        state = decided, len(simulation.collisions)
         notable = last or state != self._last_state
         wants_frame, wants_survey = notable or self.frames.wants(self._step), last or self.surveys.wants(self._step)
         if wants_frame or wants_survey:
@@ -163,8 +170,8 @@ class Playback:
             platoon=int(ego.platoon),
             gap=None if self.gap is None else round(self.gap, 1),
             fuel=round(simulation.subject.fuel, 7),
-            decision=_decision(plan, simulation.t, ego.x) if plan else None,
-            neighbours=_neighbours(simulation, ego, others),
+            decision=shown_decision(plan, simulation.t, ego.x) if plan else None,
+            neighbours=shown_neighbours(ego, others, simulation.name_of, simulation.totals),
         )
 
 
@@ -173,12 +180,14 @@ def _nearest(ahead: Floats, low: float, high: float, most: int) -> Ints:
     return within if len(within) <= most else np.sort(within[np.abs(ahead[within]).argsort()[:most]])
 
 
-def _neighbours(simulation: Simulation, ego: Vehicle, others: Vehicles) -> list[ShownNeighbour]:
+def shown_neighbours(
+    ego: Vehicle, others: Vehicles, name_of: Callable[[int], str], planners: Container[int] = ()
+) -> list[ShownNeighbour]:
     near = others.take(_nearest(others.x - ego.x, -BEHIND, AHEAD, MOST_NEIGHBOURS))
     ids = near.id.tolist()
     measures = (values.round(1).tolist() for values in (near.x - ego.x, near.y, near.v, near.length, near.width))
-    planned = (int(vehicle in simulation.totals) for vehicle in ids)
-    names = (simulation.name_of(vehicle)[:LONGEST_NAME] for vehicle in ids)
+    planned = (int(vehicle in planners) for vehicle in ids)
+    names = (name_of(vehicle)[:LONGEST_NAME] for vehicle in ids)
     return [*map(ShownNeighbour._make, zip(ids, *measures, near.platoon.tolist(), planned, names, strict=True))]
 
 
@@ -189,7 +198,7 @@ def _survey(simulation: Simulation, ego: Vehicle, others: Vehicles) -> tuple[flo
     return round(simulation.t, 3), [seen.id.tolist(), *(np.rint(column).astype(int).tolist() for column in columns)]
 
 
-def _decision(plan: Plan, t: float, x: float) -> ShownDecision:
+def shown_decision(plan: Plan, t: float, x: float) -> ShownDecision:
     choices = [
         Choice(
             lane=int(verdict.target.lane),
@@ -202,9 +211,12 @@ def _decision(plan: Plan, t: float, x: float) -> ShownDecision:
     ]
     lane, in_platoon = int(plan.target.lane), bool(plan.target.in_platoon)
     gap = plan.gap and (int(plan.gap.lane), round(plan.gap.start - x, 1), round(plan.gap.end - x, 1))
+    cause, vehicle = plan.bound
     return ShownDecision(
-        plan.mode.value, plan.reason, plan.role.value, lane, in_platoon, _path(plan.trajectory, t, x), choices, gap
-    )
+        plan.mode.value, plan.reason, plan.role.value, lane, in_platoon, _path(plan.trajectory, t, x), choices, gap,
+        (cause.value, None if vehicle is None else int(vehicle)), int(plan.indicator), bool(plan.hazard_lights),
+        plan.takeover.value if plan.takeover else "", bool(plan.command.engaged),
+    )  # fmt: skip
 
 
 def _path(trajectory: Trajectory | None, t: float, x: float) -> Path:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,35 +10,39 @@ from typing import Any
 from cav_planner.files.text import MEGABYTE, read_text
 from cav_planner.model.errors import InputError
 from cav_traffic_sim.results.playback import AHEAD, BEHIND, Playback, Snapshot, script_safe_json, snapshot_from_json
+from cav_traffic_sim.results.scenery import scenery
 from cav_traffic_sim.results.summary import FORMAT_VERSION, Summary
 from cav_traffic_sim.settings import TrafficKind, TripSettings
 from cav_traffic_sim.simulation import Simulation
 
-_PAGE = files(__package__) / "page"
 _DATA = re.compile(r'<script id="trip" type="application/json">(.*?)</script>', re.DOTALL)
 
 
 def report_page(simulation: Simulation, playback: Playback, summary: Summary) -> str:
     road, ego = simulation.road, simulation.ego
-    pieces = road.between(ego.x - summary["distance_m"] - BEHIND, ego.x + AHEAD)
     facts = {
         "formatVersion": FORMAT_VERSION,
         "summary": {**summary, "fleet": {}},
-        "lanes": road.lanes,
-        "laneWidth": road.lane_width,
-        "pieces": [(max(piece.start, -1e12), min(piece.end, 1e12), piece.speed_limits) for piece in pieces[:5000]],
+        **scenery(road, ego, ego.x - summary["distance_m"] - BEHIND, ego.x + AHEAD),
         "ramps": _ramps(simulation.settings),
-        "length": ego.length,
-        "width": ego.width,
         "stride": playback.frames.stride,
     }
     reels = f'"frames":{playback.frames.as_json()},"surveys":{playback.surveys.as_json()}'
     parts = {
-        "style": _own_file("report.css"),
-        "script": "\n".join(map(_own_file, ("trip.js", "road.js", "charts.js", "report.js"))),
+        "style": page_files("base.css", "report.css"),
+        "script": page_files("base.js", "trip.js", "road.js", "why.js", "charts.js", "report.js"),
         "data": f'{{"facts":{script_safe_json(facts)},{reels}}}',
     }
-    return re.sub(r"\{\{ (\w+) \}\}", lambda slot: parts[slot[1]], _own_file("report.html"))
+    return filled(page_files("report.html"), parts)
+
+
+def page_files(*names: str, package: str = __package__) -> str:
+    """The text of files in a package's folder page/, one after the other."""
+    return "\n".join((files(package) / "page" / name).read_text(encoding="utf-8") for name in names)
+
+
+def filled(template: str, parts: Mapping[str, str]) -> str:
+    return re.sub(r"\{\{ (\w+) \}\}", lambda slot: parts[slot[1]], template)
 
 
 def read_report(path: Path) -> tuple[dict[str, Any], list[Snapshot]]:
@@ -55,7 +60,3 @@ def _ramps(settings: TripSettings) -> list[tuple[float, int]]:
     if not TrafficKind.of(settings.traffic).is_built_in:
         return []
     return [(x, -1) for x in settings.road.on_ramps] + [(x, 1) for x in settings.road.off_ramps]
-
-
-def _own_file(name: str) -> str:
-    return (_PAGE / name).read_text(encoding="utf-8")

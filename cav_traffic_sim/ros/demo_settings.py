@@ -26,6 +26,7 @@ class ListFrame(str, Enum):
 class DemoSettings:
     bend_radius: float = setting(800.0, "m", "Radius of the road's sharpest bends", 300, 1e9)
     objects_frame: ListFrame = setting(ListFrame.MAP, "", "The frame in which the objects are published")
+    engaged: bool = setting(True, "", "Whether the planner drives from the start; else a simulated person does")
 
 
 def usual_trip() -> TripSettings:

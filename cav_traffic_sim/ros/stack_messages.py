@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, PoseStamped, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Transform, TransformStamped, Vector3
 from nav_msgs.msg import Odometry, Path
 
 from cav_planner import msg
@@ -34,6 +34,13 @@ def odometry(car: Motion, epoch: float) -> Any:
     message.pose.pose = _pose(car.place, car.heading)
     message.twist.twist.linear.x, message.twist.twist.angular.z = float(car.v), float(car.v * car.curvature)
     return message
+
+
+def transform(of: Any) -> Any:
+    """From the map to the vehicle, as an odometry message has it."""
+    place, facing = of.pose.pose.position, of.pose.pose.orientation
+    moved = Transform(translation=Vector3(x=place.x, y=place.y, z=place.z), rotation=facing)
+    return TransformStamped(header=of.header, child_frame_id=of.child_frame_id, transform=moved)
 
 
 def objects(listed: ObjectList, ground: Ground, frame: ListFrame, motions: Sequence[Motion], epoch: float) -> Any:

@@ -1,13 +1,15 @@
 """The simulator's publishers and subscriptions. Every message of a trip passes here, so this is what records it."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 
+from cav_planner.model.errors import InputError
 from cav_planner.ros.endpoints import Inputs, Warn, advertise, message_class, unpack
-from cav_planner.ros.topics import Topic
+from cav_planner.ros.topics import TF, Topic
 
 if TYPE_CHECKING:
     from cav_traffic_sim.ros.bag_writer import BagWriter
@@ -57,6 +59,25 @@ class Wire:
         message_class(topic.type)
         # A display wants only the newest message, but a bag wants them all.
         self.inputs.listen_raw(topic._replace(depth=RECORDING_DEPTH), self._recorder(topic))
+
+    def transforms(self, are_published_elsewhere: bool = False) -> Callable[[Any], None]:
+        """Takes a TransformStamped to /tf. tf2_msgs has no wheel; without it, a bag still gets it, for a viewer."""
+        try:
+            kind = message_class(TF.type)
+        except InputError:
+            return self._transforms_to_bag() if self.bag else lambda _moved: None
+        if self.bag:
+            self.overhear(TF)
+        if are_published_elsewhere:
+            return lambda _moved: None
+        publisher = advertise(self._node, TF)
+        return lambda moved: publisher.publish(kind(transforms=[moved]))
+
+    def _transforms_to_bag(self) -> Callable[[Any], None]:
+        from cav_planner.ros.typestore import typestore  # rosbags is for bags only
+
+        record, pack = self._recorder(TF), typestore().serialize_cdr
+        return lambda moved: record(bytes(pack(SimpleNamespace(transforms=[moved]), TF.type)))
 
     def _recorder(self, topic: Topic) -> Record:
         if self.bag is None:

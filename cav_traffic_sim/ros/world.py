@@ -4,7 +4,7 @@ import gc
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -98,8 +98,6 @@ class WorldNode(Node, ABC):
             self._wire.overhear(topics.DIAGNOSTICS)
             for index in range(self._trip.fleet):
                 self._wire.overhear(topics.MARKERS.under(topics.fleet_namespace(index)))
-            with suppress(InputError):  # without tf2_msgs, the planners have no transform either
-                self._wire.overhear(topics.TF)
             yield
             # A short trip in lockstep can be over before DDS has delivered the settings.
             deadline = time.monotonic() + SETTINGS_TIMEOUT

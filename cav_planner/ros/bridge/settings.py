@@ -67,6 +67,11 @@ class BridgeSettings:
     path_topic: str = setting("path", "", "Where the plan goes as nav_msgs/Path")
     autoware_trajectory_topic: str = setting("autoware_trajectory", "", "Where it goes as Autoware's Trajectory")
     multi_dof_trajectory_topic: str = setting("multi_dof_trajectory", "", "Where it goes as trajectory_msgs' type")
+    map_markers_topic: str = setting("map_markers", "", "Where the markers in the map frame go")
+    operation_mode_topic: str = setting("", "", "Autoware's OperationModeState, which engages; empty for none")
+    velocity_limit_topic: str = setting("", "", "Autoware's VelocityLimit, which sets the speed; empty for none")
+    turn_indicators_topic: str = setting("", "", "Where Autoware's TurnIndicatorsCommand goes; empty for nowhere")
+    hazard_lights_topic: str = setting("", "", "Where Autoware's HazardLightsCommand goes; empty for nowhere")
 
     def topic(self, usual: Topic) -> Topic:
         return usual._replace(name=getattr(self, f"{usual.name.lstrip('/')}_topic"))

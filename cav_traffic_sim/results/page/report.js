@@ -5,16 +5,6 @@ const { settings } = summary;
 let now = 0;
 let playing = false;
 
-function make(tag, text, className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
-
-function row(texts, className = "") {
-  const line = make("tr", "", className);
-  line.append(...texts.map((text) => make("td", text)));
-  return line;
-}
-
 function showSummary() {
   const traffic = settings.traffic.split(/[\\/]/).pop() || `${settings.state} traffic, seed ${settings.seed}`;
   const title = `${settings.controller} in ${traffic}${summary.complete ? "" : " (ended early)"}`;
@@ -61,49 +51,22 @@ function showSummary() {
   }
 }
 
-const targetName = ({ lane, inPlatoon }) => `lane ${lane}, ${inPlatoon ? "in a platoon" : "free"}`;
-
-function showDecision() {
-  const frame = frames[frameIndex(now)];
-  const { decision } = frame;
-  const moment = `At ${frame.t.toFixed(1)} s`;
-  if (!decision) {
-    const cause = frame === lastFrame ? "the trip ends." : "no plan came in time, so the vehicle drives on with the last one.";
-    element("decision").textContent = `${moment} ${cause}`;
-    element("choices").replaceChildren();
-    return;
-  }
-  const action = { optimal: "the plan is", fallback: "IDM drives, towards", emergency: "it brakes in an emergency, in" };
-  const role = decision.role === "free" ? "" : ` (${decision.role})`;
-  const reason = decision.reason ? `: ${decision.reason}` : "";
-  const { gap } = decision;
-  const chosen = gap ? ` It has chosen a gap of ${(gap.end - gap.start).toFixed(0)} m in lane ${gap.lane}.` : "";
-  element("decision").textContent = `${moment} ${action[decision.mode]} ${targetName(decision)}${role}${reason}.${chosen}`;
-
-  const isChosen = (choice) => decision.mode === "optimal" && targetName(choice) === targetName(decision);
-  const best = decision.choices.find(isChosen)?.cost ?? null;
-  const verdict = (choice) => {
-    if (isChosen(choice)) return "chosen";
-    if (choice.cost === null) return `ruled out: ${choice.reason}`;
-    if (choice.reason || best === null) return choice.reason || "not taken";
-    const extra = choice.cost - best;
-    if (Math.abs(extra) < 0.00005) return "costs the same";
-    return extra > 0 ? `costs $${extra.toFixed(4)} more` : `would save $${(-extra).toFixed(4)}, but is not taken`;
-  };
-  element("choices").replaceChildren(...decision.choices.map((choice) => row(
-    [targetName(choice), choice.cost === null ? "–" : choice.cost.toFixed(4), verdict(choice)],
-    isChosen(choice) ? "chosen" : choice.cost === null ? "ruled-out" : "",
-  )));
+function showMoment() {
+  const index = frameIndex(now);
+  const frame = frames[index];
+  const next = frames[index + 1] ?? frame;
+  drawRoad(facts, frame, next, next.t > frame.t ? (now - frame.t) / (next.t - frame.t) : 0);
+  const absence = frame === lastFrame ? "the trip ends." : "no plan came in time, so the vehicle drives on with the last one.";
+  showDecision(`At ${frame.t.toFixed(1)} s`, frame.decision, absence);
 }
 
 function goTo(t) {
   now = clamp(t, 0, lastFrame.t);
   element("scrub").value = now;
   element("clock").textContent = `${now.toFixed(1)} s`;
-  drawRoad(now);
   drawSeries(now);
   drawDiagram(now);
-  showDecision();
+  showMoment();
 }
 
 function play(on) {
@@ -122,7 +85,7 @@ function play(on) {
   });
 }
 
-const stateOf = ({ decision }) => decision && `${decision.mode} ${decision.role} ${targetName(decision)}`;
+const stateOf = ({ decision }) => decision && `${decision.mode} ${decision.role} ${targetName(decision)} ${decision.engaged} ${decision.takeover}`;
 const events = [
   0,
   ...frames.filter((frame, at) => at && stateOf(frame) !== stateOf(frames[at - 1])).map(({ t }) => t),

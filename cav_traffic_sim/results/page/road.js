@@ -1,10 +1,10 @@
 // The road from above. It is drawn wider than it is, so that lanes can be told apart.
 
 const VERGE = 26;
-const ROAD = { grass: "#e8efe4", asphalt: "#475569", closed: "#7f1d1d", paint: "#e2e8f0", car: "#f1f5f9", plan: "#7dd3fc", gap: "#fde047" };
+const ROAD = { grass: "#e8efe4", asphalt: "#475569", closed: "#7f1d1d", paint: "#e2e8f0", car: "#f1f5f9", plan: "#7dd3fc", gap: "#fde047", binder: "#fb923c", lamp: "#fbbf24" };
 
-/** Where things go on the canvas while the subject is at x. */
-function roadView({ width, height }, x) {
+/** Where things go on the canvas while the subject is at x. `facts` are those of scenery.py. */
+function roadView({ width, height }, facts, x) {
   const span = clamp(width / (facts.lanes > 3 ? 7 : 4.5), 110, 300);
   const [behind, ahead] = [0.25 * span, 0.75 * span];
   const along = width / span;
@@ -12,42 +12,51 @@ function roadView({ width, height }, x) {
   const across = laneHeight / facts.laneWidth;
   const bottom = (height + laneHeight * facts.lanes) / 2;
   return {
-    x, behind, ahead, along, across, laneHeight, bottom,
+    facts, x, behind, ahead, along, across, laneHeight, bottom,
     top: height - bottom,
     left: (place) => (place - x + behind) * along,
     level: (y) => bottom - laneHeight / 2 - y * across,
   };
 }
 
-function drawSurface({ pen, width, height }, { x, behind, ahead, along, laneHeight, top, bottom, left, level }) {
+function drawLanes({ pen }, { facts, x, behind, ahead, along, left, level }) {
+  const inView = facts.outlines.filter(({ right }) => right[0][0] < x + ahead && right.at(-1)[0] > x - behind);
+  const drawn = (edge) => edge.map(([place, y]) => [left(place), level(y)]);
+  for (const outline of inView) {
+    const colour = outline.closed ? ROAD.closed : ROAD.asphalt;
+    stroke(pen, [...drawn(outline.right), ...drawn(outline.left).reverse()], colour); // so that no seam shows
+    pen.fillStyle = colour;
+    pen.fill();
+  }
+  for (const outline of inView.filter(({ dashed }) => dashed)) {
+    pen.lineDashOffset = (((outline.left[0][0] % 18) + 18) % 18) * along;
+    stroke(pen, drawn(outline.left), ROAD.paint, 1, [6 * along, 12 * along]);
+  }
+  pen.lineDashOffset = 0;
+}
+
+function drawSurface(canvas, view) {
+  const { pen, width, height } = canvas;
+  const { facts, x, behind, ahead, top, bottom, left } = view;
   pen.fillStyle = ROAD.grass;
   pen.fillRect(0, 0, width, height);
-  for (const [place, side] of facts.ramps) {
+  for (const [place, side] of facts.ramps ?? []) {
     stroke(pen, [[left(place - side * 12), bottom - 10], [left(place + side * 45), height + 14]], ROAD.asphalt, 18);
   }
-  pen.fillStyle = ROAD.asphalt;
-  pen.fillRect(0, top, width, bottom - top);
+  drawLanes(canvas, view);
   for (const [start, end, limits] of facts.pieces) {
     const [from, to] = [start, end].map((place) => clamp(left(place), -1, width + 1));
     if (to < 0 || from > width) continue;
-    pen.fillStyle = ROAD.closed;
-    limits.forEach((limit, lane) => limit || pen.fillRect(from, level(lane * facts.laneWidth) - laneHeight / 2, to - from, laneHeight));
     stroke(pen, [[from, top - 16], [from, bottom]], "#94a3b8");
     if (to - from > 130 || to > width) write(pen, `limit ${limits.map((limit) => +limit.toFixed(1)).join(" / ")} m/s`, from + 6, top - 10);
   }
-  pen.lineDashOffset = (((x % 18) + 18) % 18) * along;
-  for (let lane = 1; lane < facts.lanes; lane++) {
-    const y = bottom - lane * laneHeight;
-    stroke(pen, [[0, y], [width, y]], ROAD.paint, 1, [6 * along, 12 * along]);
-  }
-  pen.lineDashOffset = 0;
   for (let mark = Math.ceil((x - behind) / 50) * 50; mark < x + ahead; mark += 50) {
     write(pen, `${mark} m`, left(mark), bottom + 12, COLOURS.faint, "center");
   }
 }
 
 /** It keeps its place beside the subject until the next frame, as it moves with the traffic. */
-function drawGap({ pen }, { x, along, laneHeight, left, level }, { decision }) {
+function drawGap({ pen }, { facts, x, along, laneHeight, left, level }, { decision }) {
   if (!decision?.gap) return;
   const { lane, start, end } = decision.gap;
   const box = [left(x + start), level(lane * facts.laneWidth) - 0.4 * laneHeight, (end - start) * along, 0.8 * laneHeight];
@@ -61,19 +70,22 @@ function drawPlans({ pen }, { left, level }, { x, decision }) {
   if (!decision) return;
   const draw = (path, ...style) => stroke(pen, path.map(([ahead, y]) => [left(x + ahead), level(y)]), ...style);
   for (const choice of decision.choices) draw(choice.path, "#cbd5e1", 1, [3, 4]);
-  draw(decision.path, decision.mode === "optimal" ? ROAD.plan : COLOURS[decision.mode], 3);
+  const colour = decision.mode === "optimal" ? ROAD.plan : COLOURS[decision.mode];
+  draw(decision.path, decision.engaged ? colour : "#94a3b8", 3);
 }
 
 /** Everyone, the subject included, at a share of the way from one frame to the next; from the back to the front. */
-function vehiclesBetween(frame, next, share) {
+function vehiclesBetween({ length, width }, frame, next, share) {
   const later = new Map(next.neighbours.map((vehicle) => [vehicle.id, vehicle]));
   const vehicles = frame.neighbours.map((vehicle) => {
     const then = later.get(vehicle.id) ?? vehicle;
     const colour = vehicle.planned ? ROAD.plan : vehicle.platoon ? COLOURS.merging : ROAD.car;
-    return { ...vehicle, ahead: mix(vehicle.ahead, then.ahead, share), y: mix(vehicle.y, then.y, share), colour };
+    const binds = vehicle.id === frame.decision?.binder;
+    return { ...vehicle, ahead: mix(vehicle.ahead, then.ahead, share), y: mix(vehicle.y, then.y, share), colour, binds };
   });
-  const { length, width } = facts;
-  vehicles.push({ ahead: 0, y: mix(frame.y, next.y, share), v: frame.v, length, width, platoon: frame.platoon, colour: "#0ea5e9" });
+  const { indicator = 0, hazards = false } = frame.decision ?? {};
+  const lamps = hazards ? [1, -1] : indicator ? [indicator] : [];
+  vehicles.push({ ahead: 0, y: mix(frame.y, next.y, share), v: frame.v, length, width, platoon: frame.platoon, colour: "#0ea5e9", lamps });
   return vehicles.sort((one, other) => one.ahead - other.ahead);
 }
 
@@ -91,6 +103,15 @@ function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, ve
     pen.beginPath();
     pen.roundRect(centre - long / 2, y - tall / 2, long, tall, [2, 4, 4, 2]);
     pen.fill();
+    if (vehicle.binds) {
+      Object.assign(pen, { strokeStyle: ROAD.binder, lineWidth: 2.5 });
+      pen.setLineDash([]);
+      pen.stroke();
+    }
+    pen.fillStyle = ROAD.lamp;
+    for (const side of vehicle.lamps ?? []) {
+      for (const end of [-1, 1]) pen.fillRect(centre + (end * long) / 2 - 2.5, y - (side * tall) / 2 - 2.5, 5, 5);
+    }
     pen.fillStyle = "#1e293b99";
     pen.fillRect(centre + long / 2 - 1.9 * along, y - tall * 0.35, 0.7 * along, tall * 0.7);
     if (laneHeight < 36) continue;
@@ -99,15 +120,12 @@ function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, ve
   }
 }
 
-function drawRoad(t) {
+/** At a share of the way from one frame to the next. */
+function drawRoad(facts, frame, next, share) {
   const canvas = surface(element("road"));
-  const index = frameIndex(t);
-  const frame = frames[index];
-  const next = frames[index + 1] ?? frame;
-  const share = next.t > frame.t ? (t - frame.t) / (next.t - frame.t) : 0;
-  const view = roadView(canvas, mix(frame.x, next.x, share));
+  const view = roadView(canvas, facts, mix(frame.x, next.x, share));
   drawSurface(canvas, view);
   drawGap(canvas, view, frame);
   drawPlans(canvas, view, frame);
-  drawVehicles(canvas, view, vehiclesBetween(frame, next, share));
+  drawVehicles(canvas, view, vehiclesBetween(facts, frame, next, share));
 }
