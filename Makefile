@@ -19,7 +19,7 @@ export CAV_PLANNER_DATA ?= $(realpath ../shared/data)
 .PHONY: run test floors bench install
 
 run: $(RUNNABLE)
-	$(BIN)/cav-planner highway --duration 60
+	$(BIN)/cav-planner highway --duration 60 --view
 
 test: install
 	$(BIN)/ruff check

@@ -19,6 +19,7 @@ COMMANDS = {
     "highway": "drive one trip with a simulator node and a planner node over DDS",
     "trip": "drive the same trip in one process, without ROS",
     "demo": "drive a simulated real car on a winding road through the bridge, over DDS",
+    "view": "serve a live page of what a running planner sees and means to do",
     "shadow": "plan beside a drive in a bag from your own vehicle, and report what would have differed",
     "replay": "plan again from a bag's inputs and compare with its outputs",
     "animate": "make an animated GIF from a trip's results",

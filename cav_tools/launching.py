@@ -20,6 +20,7 @@ from cav_planner.ros.arguments import parameter_arguments
 from cav_planner.ros.bridge.settings import BridgeSettings
 from cav_planner.ros.distro import check_distro
 from cav_planner.share import config_dir
+from cav_tools.live.settings import ViewSettings
 from cav_tools.options import run_parameters
 from cav_traffic_sim.ros.demo_settings import DemoSettings, bridge_for, demo_trip, usual_trip
 from cav_traffic_sim.ros.run_settings import RunSettings
@@ -122,13 +123,23 @@ def end_launch(exited: Any, context: Any) -> list[Any]:
     return [] if context.is_shutdown else [Shutdown(reason=f"{exited.process_name} has finished")]
 
 
-def rviz(use_sim_time: bool, **options: Any) -> Any:
-    """RViz, if the argument `rviz` is true. List it first, so that nothing has started if it is not installed."""
-    return Node(
+def declare_displays() -> list[Any]:
+    return [
+        argument("rviz", "Start RViz", "false"),
+        argument("view", "Serve the live page, and print its address", "false"),
+        *declare_each(ViewSettings(), config.flatten(ViewSettings())),
+    ]
+
+
+def displays(context: Any, use_sim_time: bool, layout: str = "highway.rviz", **options: Any) -> list[Any]:
+    """RViz and the live page, as far as they are asked for. List them first: RViz may not be installed."""
+    page = parameter_arguments(with_arguments(context, ViewSettings()), ViewSettings(), use_sim_time=use_sim_time)
+    rviz = Node(
         package="rviz2",
         executable="rviz2",
-        arguments=["-d", str(config_dir() / "highway.rviz")],
+        arguments=["-d", str(config_dir() / layout)],
         parameters=[{"use_sim_time": use_sim_time}],
         condition=IfCondition(LaunchConfiguration("rviz")),
         **options,
     )
+    return [rviz, node("view_node", page, condition=IfCondition(LaunchConfiguration("view")), **options)]

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from cav_planner.model.errors import InputError
 from cav_planner.ros.distro import check_distro
-from cav_tools.planner_processes import bridge_process, planner_processes
+from cav_tools.live.settings import ViewSettings
+from cav_tools.planner_processes import bridge_process, planner_processes, view_process
 from cav_traffic_sim.recordings.recording import Recording
 from cav_traffic_sim.results.writer import Outcome
 from cav_traffic_sim.ros.demo_settings import DemoSettings
@@ -26,7 +27,14 @@ class Ending(NamedTuple):
     """Why nodes that have exited cut the trip short; empty if none did."""
 
 
-def run_highway(settings: TripSettings, how: RunSettings, interrupted: Callable[[], bool], watch: Watch) -> Ending:
+def run_highway(
+    settings: TripSettings,
+    how: RunSettings,
+    interrupted: Callable[[], bool],
+    watch: Watch,
+    *,
+    view: ViewSettings | None = None,
+) -> Ending:
     with _ros():
         from cav_planner.ros.running import destroying
         from cav_traffic_sim.simulator_node import SimulatorNode
@@ -35,6 +43,7 @@ def run_highway(settings: TripSettings, how: RunSettings, interrupted: Callable[
             destroying(SimulatorNode(settings, how)) as node,
             node.ready(),  # first, or our planners would join a trip that is already on these topics
             planner_processes(settings, settings.fleet) as planners,
+            view_process(view),
         ):
 
             def fault() -> str:
@@ -51,8 +60,9 @@ def run_demo(
     *,
     demo: DemoSettings | None = None,
     traffic: Recording | None = None,
+    view: ViewSettings | None = None,
 ) -> Ending:
-    """`watch` is called after each cycle. `traffic` takes the place of `settings.traffic`."""
+    """`watch` is called after each cycle. `traffic` replaces `settings.traffic`, and `view` serves the live page."""
     with _ros():
         from cav_planner.ros.running import destroying
         from cav_traffic_sim.demo_node import DemoNode
@@ -62,6 +72,7 @@ def run_demo(
             node.ready(),
             bridge_process(node.bridge) as (bridge,),
             planner_processes(settings, 1) as (planner,),
+            view_process(view),
         ):
 
             def fault() -> str:
@@ -71,6 +82,20 @@ def run_demo(
                 )
 
             return Ending(node.drive(lambda: interrupted() or bool(fault()), watch), fault())
+
+
+def serve_view(settings: ViewSettings, namespace: str, interrupted: Callable[[], bool]) -> None:
+    with _ros():
+        from rclpy.exceptions import InvalidNamespaceException
+        from rclpy.validate_namespace import validate_namespace
+
+        from cav_tools.live.view_node import run_view
+
+        try:
+            validate_namespace(namespace := "/" + namespace.strip("/"))
+        except InvalidNamespaceException as error:
+            raise InputError(f"--namespace: {error}") from error
+        run_view(settings, interrupted, namespace=namespace)
 
 
 @contextmanager

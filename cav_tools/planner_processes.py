@@ -1,4 +1,4 @@
-"""Planner and bridge nodes as child processes that never outlive their parent."""
+"""Planner, bridge and view nodes as child processes that never outlive their parent."""
 
 import ctypes
 import signal
@@ -12,6 +12,7 @@ from cav_planner.model.settings import Settings
 from cav_planner.ros.arguments import parameter_arguments
 from cav_planner.ros.bridge.settings import BridgeSettings
 from cav_planner.ros.topics import fleet_namespace
+from cav_tools.live.settings import ViewSettings
 
 PR_SET_PDEATHSIG = 1
 EXIT_TIMEOUT = 5.0
@@ -20,17 +21,22 @@ Processes = list["subprocess.Popen[bytes]"]
 
 
 def planner_processes(settings: Settings, count: int) -> AbstractContextManager[Processes]:
-    command = _command("planner_node", settings, Settings())
+    command = _command("cav_planner.ros.planner_node", settings, Settings())
     return _children([*command, "-r", f"__ns:=/{fleet_namespace(index)}"] for index in range(count))
 
 
 def bridge_process(settings: BridgeSettings) -> AbstractContextManager[Processes]:
-    return _children([_command("bridge_node", settings, BridgeSettings())])
+    return _children([_command("cav_planner.ros.bridge_node", settings, BridgeSettings())])
 
 
-def _command(node: str, settings: object, defaults: object) -> list[str]:
+def view_process(settings: ViewSettings | None) -> AbstractContextManager[Processes]:
+    """None starts nothing."""
+    return _children([_command("cav_tools.live.view_node", settings, ViewSettings())] if settings else [])
+
+
+def _command(module: str, settings: object, defaults: object) -> list[str]:
     arguments = parameter_arguments(settings, defaults, use_sim_time=True)
-    return [sys.executable, "-m", f"cav_planner.ros.{node}", "--ros-args", *arguments]
+    return [sys.executable, "-m", module, "--ros-args", *arguments]
 
 
 @contextmanager

@@ -29,7 +29,7 @@ def nodes(context: Any) -> list[Any]:
     simulator = parameter_arguments(trip, load_settings(), use_sim_time=True) + parameter_arguments(run, RunSettings())
     planner = parameter_arguments(trip, Settings(), given.values, use_sim_time=True)
     return [
-        launching.rviz(use_sim_time=True),
+        *launching.displays(context, use_sim_time=True),
         launching.node("simulator_node", simulator, on_exit=launching.end_launch),
         *(
             launching.node("planner_node", planner, namespace=fleet_namespace(index), on_exit=end_with_the_last)
@@ -43,7 +43,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *launching.declare_settings(load_settings(), SHORTCUTS),
             *launching.declare_each(RunSettings(), RUN_ARGUMENTS),
-            launching.argument("rviz", "Start RViz", "false"),
+            *launching.declare_displays(),
         ],
         nodes,
     )

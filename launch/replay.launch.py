@@ -22,7 +22,7 @@ def nodes(context: Any) -> list[Any]:
     playing = parameter_arguments(player, PlayerSettings(), use_sim_time=True)
     planning = parameter_arguments(given.settings, Settings(), given.values, use_sim_time=True)
     return [
-        launching.rviz(use_sim_time=True),
+        *launching.displays(context, use_sim_time=True),
         launching.node("player_node", playing, on_exit=launching.end_launch),
         launching.node("planner_node", planning, on_exit=launching.end_launch),
     ]
@@ -33,7 +33,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *launching.declare_each(PlayerSettings(), PLAYER_ARGUMENTS),
             *launching.declare_settings(Settings(), SHORTCUTS),
-            launching.argument("rviz", "Start RViz", "false"),
+            *launching.declare_displays(),
         ],
         nodes,
     )

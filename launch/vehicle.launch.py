@@ -33,7 +33,7 @@ def nodes(context: Any) -> list[Any]:
         remappings = [(topic, getattr(bridge, f"{topic}_topic")) for topic in DEMO_TOPICS]
         demo = [launching.node("demo_node", arguments, remappings=remappings, **shared)]
     return [
-        launching.rviz(use_sim_time, namespace=LaunchConfiguration("namespace")),
+        *launching.displays(context, use_sim_time, "vehicle.rviz", namespace=LaunchConfiguration("namespace")),
         launching.node(
             "bridge_node",
             parameter_arguments(bridge, BridgeSettings(), use_sim_time=use_sim_time),
@@ -54,7 +54,7 @@ def generate_launch_description() -> LaunchDescription:
             launching.argument("namespace", "Namespace of both nodes"),
             launching.argument("use_sim_time", "Whether time comes from /clock, as from a simulator or a bag", "false"),
             launching.argument("demo", "Drive a simulated vehicle; `set` then takes its settings too", "false"),
-            launching.argument("rviz", "Start RViz", "false"),
+            *launching.declare_displays(),
         ],
         nodes,
     )

@@ -13,9 +13,10 @@ from rclpy.node import Node
 from cav_planner import compiled
 from cav_planner.loading.config import defaults
 from cav_planner.model.command import DriverCommand
+from cav_planner.model.effects import without_effect
 from cav_planner.model.plan import Mode, Plan
 from cav_planner.model.scene import Scene
-from cav_planner.model.settings import Settings, without_effect
+from cav_planner.model.settings import Settings
 from cav_planner.planning.planner import Planner
 from cav_planner.ros import decode, encode, journal, topics
 from cav_planner.ros.commands import together

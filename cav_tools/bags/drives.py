@@ -22,7 +22,14 @@ PLATOON: dict[Topic, Callable[[Any], Radio]] = {
     topics.PLATOON_REQUEST: decode.request,
     topics.PLATOON_RESPONSE: decode.response,
 }
-OURS = (topics.EGO_STATE, topics.TRAFFIC_FEED, *PLATOON, topics.TRAJECTORY, topics.PLANNER_STATUS, topics.DRIVER_COMMAND)
+OURS = (
+    topics.EGO_STATE,
+    topics.TRAFFIC_FEED,
+    *PLATOON,
+    topics.TRAJECTORY,
+    topics.PLANNER_STATUS,
+    topics.DRIVER_COMMAND,
+)
 
 
 @dataclass(frozen=True, slots=True)

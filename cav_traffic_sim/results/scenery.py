@@ -37,7 +37,9 @@ def scenery(road: Road, ego: Vehicle, start: float, end: float) -> dict[str, Any
 
 
 def _outlines(road: Road, lane: int, start: float, end: float) -> list[Outline]:
-    cuts = {start + count * LONGEST_OUTLINE for count in range(min(int((end - start) / LONGEST_OUTLINE), MOST_PIECES) + 1)}
+    cuts = {
+        start + count * LONGEST_OUTLINE for count in range(min(int((end - start) / LONGEST_OUTLINE), MOST_PIECES) + 1)
+    }
     for before, after in pairwise(road.between(start, end)[:MOST_PIECES]):
         if bool(before.speed_limits[lane]) != bool(after.speed_limits[lane]):
             cuts.add(after.start)

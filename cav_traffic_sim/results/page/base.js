@@ -36,6 +36,12 @@ function row(texts, className = "") {
   return line;
 }
 
+function figure([name, value, alarming]) {
+  const box = make("div", "", alarming ? "alarm" : "");
+  box.append(make("dt", name), make("dd", value));
+  return box;
+}
+
 /** A cleared context in CSS pixels, sharp on any screen. */
 function surface(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
   const scale = window.devicePixelRatio || 1;

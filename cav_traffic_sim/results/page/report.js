@@ -30,9 +30,7 @@ function showSummary() {
     ["IDM drove", percent(summary.fallback_share)],
     ["Cycle, 99th percentile", `${summary.cycle_ms.p99.toFixed(2)} ms`],
   ];
-  for (const [name, value, alarming] of figures) {
-    element("figures").appendChild(make("div", "", alarming ? "alarm" : "")).append(make("dt", name), make("dd", value));
-  }
+  element("figures").append(...figures.map(figure));
   for (const { t, vehicle, other, other_name: name, from_behind: fromBehind, caused } of summary.contacts.slice(0, 12)) {
     const who = vehicle === 1 ? "" : `vehicle ${vehicle} `;
     const how = fromBehind ? "hit from behind by" : caused ? "ran into" : "hit by";

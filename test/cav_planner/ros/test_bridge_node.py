@@ -427,7 +427,9 @@ def test_the_standard_trajectory_has_the_paths_poses_and_their_speeds(peer, star
 
 
 def test_with_autowares_file_a_standing_vehicle_is_released(peer, tmp_path):
-    for package in ("autoware_perception_msgs", "autoware_planning_msgs"):
+    for package in map(
+        "autoware_{}_msgs".format, ("perception", "planning", "adapi_v1", "internal_planning", "vehicle")
+    ):
         pytest.importorskip(package, reason=f"{package} has no wheel; source a workspace that has it")
     np.savetxt(tmp_path / "line.csv", BEND.points(), "%.3f", ",")
     ours = ODOMETRY._replace(name="/localization/kinematic_state")
@@ -435,7 +437,7 @@ def test_with_autowares_file_a_standing_vehicle_is_released(peer, tmp_path):
     validators = AUTOWARE_TRAJECTORY._replace(name="/planning/scenario_planning/velocity_smoother/trajectory")
     file = ["--ros-args", "--params-file", str(config_dir() / "autoware.yaml")]
     peer.start(partial(PlannerNode, cli_args=file))
-    peer.start(partial(BridgeNode, cli_args=file), centre_line=str(tmp_path / "line.csv"))
+    peer.start(partial(BridgeNode, cli_args=file), centre_line=str(tmp_path / "line.csv"), operation_mode_topic="")
     peer.listen(validators, PATH)
     peer.connect(ours, tracks)
     for step in range(100):

@@ -14,15 +14,16 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import deserialize_message, serialize_message
 
 from cav_planner import msg
-from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Target, Verdict
+from cav_planner.model.command import DriverCommand
+from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Takeover, Target, Verdict
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.trajectory import Action, Segment, Trajectory
 from cav_planner.model.vehicles import Kind, Vehicle, Vehicles
 from cav_planner.ros import decode, encode
-from cav_planner.ros.markers import markers
 from cav_planner.ros.typestore import typestore
+from cav_planner.ros.view import View
 
 # Whole numbers and numpy's types, which the generated code would misread.
 MOTION = Trajectory(
@@ -39,7 +40,9 @@ NEIGHBOURS = [
 ]
 FEED = Feed(0.8, ROAD, Vehicles.of(NEIGHBOURS), {3: MOTION}, 0.5)
 REQUEST, RESPONSE = PlatoonRequest(1.2, 1, 3, 2**40, Ask.INVITE, 400), PlatoonResponse(1.2, 3, 1, 9, np.True_)
-SCENE = Scene(1.2, Vehicle(np.int64(1), 1 / 3, 0, 20, platoon_enabled=np.True_), (FEED,), (REQUEST,), (RESPONSE,))
+COMMAND = DriverCommand(np.False_, 22, 2, np.int64(-1), True)
+EGO = Vehicle(np.int64(1), 1 / 3, 0, 20, platoon_enabled=np.True_)
+SCENE = Scene(1.2, EGO, (FEED,), (REQUEST,), (RESPONSE,), COMMAND)
 VERDICTS = (Verdict(Target(0, False), 0.25, "", MOTION), Verdict(Target(1, True), math.inf, "no gap ≥ 5 m"))
 PLAN = Plan(
     1.2,
@@ -56,6 +59,10 @@ PLAN = Plan(
     gap=Gap(1, -20, 45.5),
     bound=Bound(Cause.PASSING_SPEED, np.int64(0)),
     announced_for=0,
+    indicator=np.int64(-1),
+    hazard_lights=np.True_,
+    takeover=Takeover.LANE_END,
+    command=COMMAND,
 )
 
 
@@ -73,7 +80,7 @@ def through_rosbags(message):
 
 @pytest.mark.parametrize("sent", [through_rclpy, through_rosbags])
 def test_nothing_changes_on_the_way(sent):
-    assert decode.ego_report(sent(encode.ego_state(SCENE, 4))) == (1.2, SCENE.ego, 4, 3)
+    assert decode.ego_report(sent(encode.ego_state(SCENE, 4))) == (1.2, SCENE.ego, 4, 3, COMMAND)
     feed = decode.feed(sent(encode.feed(FEED)))
     assert (feed.t, feed.road, feed.intents, feed.position_noise) == (0.8, ROAD, {3: MOTION}, 0.5)
     assert feed.vehicles.rows() == NEIGHBOURS
@@ -91,7 +98,14 @@ def test_each_cause_has_its_constant(cause):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("bound", "weather"), ("announced_for", [math.nan]), ("announced_for", [-1.0])]
+    ("name", "value"),
+    [
+        ("bound", "weather"),
+        ("announced_for", [math.nan]),
+        ("announced_for", [-1.0]),
+        ("indicator", 2),
+        ("takeover", "rain"),
+    ],
 )
 def test_a_bad_bound_or_announcement_is_named(name, value):
     status = encode.status(SCENE, PLAN, 0, 0.001)
@@ -194,6 +208,7 @@ def test_the_kinds_are_the_models(kind):
         ("Segment", "ACTION", Action),
         ("PlannerStatus", "MODE", Mode),
         ("PlannerStatus", "ROLE", Role),
+        ("PlannerStatus", "TAKEOVER", Takeover),
         ("PlatoonRequest", "ASK", Ask),
     ],
 )
@@ -208,15 +223,24 @@ def test_every_field_has_a_comment():
     assert [field for field in fields if "  # " not in field] == []
 
 
-def test_the_markers_show_every_layer_where_it_is_now():
-    drawn = through_rclpy(markers(SCENE, FEED, PLAN)).markers
-    assert {one.ns for one in drawn} == {"", "road", "vehicles", "platoons", "subject", "plan", "candidates", "gap"}
-    assert len({(one.ns, one.id) for one in drawn}) == len(drawn)
-    centres = [one.pose.position.x for one in drawn if one.ns == "vehicles"]
-    assert centres == pytest.approx([50.1 + 0.4 * 19 - 2.5, 80 + 0.4 * 19 - 2.5])
+def test_a_command_with_one_field_asks_for_nothing_else():
+    assert decode.command(through_rclpy(msg.DriverCommand())) == DriverCommand()
+    assert decode.command(msg.DriverCommand(lane_request=-1)) == DriverCommand(lane_request=-1)
+    assert [decode.command(msg.DriverCommand(set_speed=v)).set_speed for v in (0.0, math.inf)] == [0, math.inf]
 
 
-def test_the_gap_chosen_is_outlined_in_its_lane():
-    (outline,) = (marker for marker in markers(SCENE, FEED, PLAN).markers if marker.ns == "gap")
-    assert {point.x for point in outline.points} == {-20, 45.5}
-    assert {ROAD.lane_at(point.y) for point in outline.points} == {1}
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("set_speed", -1.0), ("set_speed", math.nan), ("time_gap", -1.0), ("time_gap", math.nan), ("lane_request", 2)],
+)
+def test_a_bad_command_is_named(name, value):
+    with pytest.raises(decode.BadMessageError, match=f"{name}: expected"):
+        decode.command(through_rclpy(msg.DriverCommand(**{name: value})))
+
+
+@pytest.mark.parametrize("road", [ROAD, None])
+def test_a_view_has_all_that_is_drawn(road):
+    plan = replace(PLAN, tracks=Vehicles.of(NEIGHBOURS[:1] if road else []), doubts=(NEIGHBOURS[1],))
+    view = decode.view(through_rclpy(encode.view(View(SCENE.ego, road, plan), encode.status(SCENE, plan, 0, 0.0))))
+    assert view == (SCENE.ego, road, replace(plan, commit_start=plan.t, commit_end=plan.t))
+    assert (view.plan.tracks.rows(), view.plan.doubts) == (plan.tracks.rows(), plan.doubts)

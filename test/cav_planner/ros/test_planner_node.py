@@ -14,14 +14,17 @@ from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 
 from cav_planner import msg
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.errors import InputError
 from cav_planner.model.road import Piece, Road
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_planner.ros import encode
+from cav_planner.ros import decode, encode
+from cav_planner.ros.endpoints import qos
 from cav_planner.ros.planner_node import PlannerNode
 from cav_planner.ros.topics import (
     CLOCK,
+    DRIVER_COMMAND,
     EGO_STATE,
     MARKERS,
     PLANNER_SETTINGS,
@@ -190,6 +193,52 @@ def test_parameters_take_whole_numbers_and_change_at_run_time(peer):
     assert accepted.successful
     assert cycle(peer, 10.0).mode == "fallback"
     peer.wait(lambda: "controller: CF" in peer.heard[PLANNER_SETTINGS][-1].data)
+
+
+def test_a_changed_parameter_keeps_the_tracks(peer):
+    node = start(peer)
+    cycle(peer, 10.0)
+    assert node.set_parameters([Parameter("gap.free", value=6)])[0].successful
+    empty = feed(10.4)
+    empty.neighbours = []
+    peer.send(TRAFFIC_FEED, empty)
+    peer.send(EGO_STATE, ego_state(10.4))
+    status = peer.answer_to(10.4, PLANNER_STATUS)
+    assert (status.cycle, list(status.bound_vehicle), "gap.free: 6.0" in status.new_settings) == (1, [2], True)
+    assert cycle(peer, 10.8).new_settings == ""
+
+
+def test_a_setting_without_effect_says_so_at_the_start_and_when_it_is_changed(peer, capfd):
+    node = start(peer, controller="OC", platoon__reach=50)
+    assert capfd.readouterr().err.count("has no effect") == 1
+    node.set_parameters([Parameter("gap.free", value=3), Parameter("planner.cruise_speed", value=22)])
+    (warning,) = (line for line in capfd.readouterr().err.splitlines() if "has no effect" in line)
+    assert "planner.cruise_speed" in warning
+
+
+def test_a_latched_command_is_found_and_outlasts_a_bad_one_and_a_fresh_start(peer):
+    latched = peer.node.create_publisher(
+        msg.DriverCommand, "driver_command", qos(DRIVER_COMMAND._replace(latched=True))
+    )
+    latched.publish(msg.DriverCommand(engaged=False))
+    node = start(peer)
+    peer.wait(lambda: node._command)
+    assert not cycle(peer, 10.0).engaged
+    latched.publish(msg.DriverCommand(lane_request=3))
+    peer.diagnosis("driver_command: lane_request: expected 1 (left)")
+    status = cycle(peer, 5.0)
+    assert (status.cycle, status.engaged) == (0, False)
+
+
+def test_the_driver_cannot_undo_what_the_stack_commands(peer):
+    node = start(peer)
+    peer.connect(DRIVER_COMMAND)
+    peer.send(DRIVER_COMMAND, msg.DriverCommand(set_speed=25.0, time_gap=2.0))
+    peer.wait(lambda: node._command)
+    state = ego_state(10.0)
+    state.command = [msg.DriverCommand(engaged=False, set_speed=20.0, keep_lane=True)]
+    peer.send(EGO_STATE, state)
+    assert decode.command(peer.answer_to(10.0, PLANNER_STATUS).command) == DriverCommand(False, 20, 2, 0, True)
 
 
 def test_a_profile_moves_only_the_parameters_that_were_not_given(peer):

@@ -1,50 +1,26 @@
 """report.html in headless Chromium."""
 
-import os
 import re
-import shutil
 
 import pytest
+from browser import Page, chromium, webdriver
 from command_line import cav_planner, succeeds, summary_in
 
 from cav_traffic_sim.results.report import read_report
 
-webdriver = pytest.importorskip("selenium.webdriver")
 MARKUP = "</script><img src=x>"
 SLOW_LEADER = "t,id,x,y,v\n0,ego,0,0,25\n0,lorry,150,0,15\n40,lorry,750,0,15\n"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("Chromium or chromedriver is not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    for flag in ("--headless", "--window-size=1300,1100", "--host-resolver-rules=MAP * ~NOTFOUND"):
-        options.add_argument(flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium has none for root
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+    with chromium() as chrome:
         yield chrome
 
 
-class Page:
-    def __init__(self, browser):
-        self.browser = browser
-
+class Report(Page):
     def open(self, folder):
         self.browser.get((folder / "report.html").as_uri())
-
-    def __getitem__(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def count(self, selector):
-        return len(self.browser.find_elements("css selector", selector))
-
-    def picture(self, canvas):
-        return self.browser.execute_script("return arguments[0].toDataURL()", self[canvas])
 
     def drag(self, selector, start, end):
         """From one share of the element's width to another."""
@@ -60,7 +36,7 @@ class Page:
 
 @pytest.fixture
 def page(browser):
-    yield Page(browser)
+    yield Report(browser)
     assert browser.get_log("browser") == []
 
 
@@ -94,7 +70,7 @@ def test_a_click_plays_and_another_pauses(page, overtaking):
     page.open(overtaking)
     at_rest = page.picture("#road")
     page["#play"].click()
-    pytest.importorskip("selenium.webdriver.support.wait").WebDriverWait(page, 60, 0.05).until(lambda _: page.clock > 0)
+    page.wait(lambda: page.clock > 0)
     page["#play"].click()
     assert page["#play"].text == "Play"
     assert page.picture("#road") != at_rest

@@ -1,5 +1,6 @@
 """Our bags, read by `rosbags` and held against one that `ros2 bag record` wrote."""
 
+import importlib.util
 import io
 from collections import Counter
 
@@ -46,7 +47,7 @@ def test_every_topic_is_read_back_by_the_embedded_definitions(recorded):
     with AnyReader([recorded.bag]) as reader:
         read = [(one.topic, reader.deserialize(data, one.msgtype)) for one, _, data in reader.messages()]
     counts = Counter(topic for topic, _ in read)
-    for topic in ("traffic_feed", "platoon_request", "platoon_response", "planner_settings", "markers"):
+    for topic in ("traffic_feed", "platoon_request", "platoon_response", "planner_settings", "markers", "tf"):
         assert counts[f"/{topic}"]
     times = {
         message.header.stamp.sec * 1000 + message.header.stamp.nanosec // 10**6
@@ -62,6 +63,8 @@ def test_the_type_hashes_are_those_that_ros_announces(recorded, peer):
     from cav_planner.ros.endpoints import message_class
 
     for connection in {one.topic: one.connection for one in messages_of(recorded.bag)}.values():
+        if connection.topic == "/tf" and not importlib.util.find_spec("tf2_msgs"):
+            continue  # it is recorded all the same
         publisher = peer.node.create_publisher(message_class(connection.msgtype), connection.topic[1:], 1)
         (announced,) = peer.wait(lambda name=publisher.topic_name: peer.node.get_publishers_info_by_topic(name))
         assert str(announced.topic_type_hash) == connection.digest

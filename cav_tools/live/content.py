@@ -1,0 +1,36 @@
+"""What the live page is sent: itself once, and then each cycle in the report's form. Free of ROS."""
+
+import math
+from typing import Any
+
+from cav_planner.model.vehicles import Vehicles
+from cav_planner.ros.view import View
+from cav_traffic_sim.results.playback import AHEAD, BEHIND, Snapshot, shown_decision, shown_neighbours
+from cav_traffic_sim.results.report import filled, page_files
+from cav_traffic_sim.results.scenery import scenery
+
+
+def live_page() -> str:
+    parts = {
+        "style": page_files("base.css") + page_files("live.css", package=__package__),
+        "script": page_files("base.js", "road.js", "why.js") + page_files("live.js", package=__package__),
+    }
+    return filled(page_files("live.html", package=__package__), parts)
+
+
+def shown_cycle(view: View) -> dict[str, Any]:
+    ego, road, plan = view
+    doubted, command = {one.id for one in plan.doubts}, plan.command
+    seen = plan.tracks.plus(Vehicles.of(plan.doubts))
+    neighbours = shown_neighbours(ego, seen, lambda number: f"{number}?" if number in doubted else str(number))
+    decision = shown_decision(plan, plan.t, ego.x)
+    return {
+        "frame": Snapshot(plan.t, ego.x, ego.y, ego.v, ego.a, ego.platoon, None, 0.0, decision, neighbours),
+        "scenery": road and scenery(road, ego, ego.x - BEHIND, ego.x + AHEAD),
+        "command": {
+            "setSpeed": command.set_speed if command.set_speed < math.inf else None,
+            "timeGap": command.time_gap,
+            "laneRequest": command.lane_request,
+            "keepLane": command.keep_lane,
+        },
+    }
