@@ -12,6 +12,7 @@ from rosgraph_msgs.msg import Clock
 from cav_planner.model.plan import Gap, Plan
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.ros import decode, encode, topics
+from cav_planner.ros.bridge.perception import FIRST_OBJECT_ID
 from cav_planner.ros.bridge.settings import OBJECT_TYPES, BridgeSettings, ObjectSource
 from cav_planner.ros.parameters import declare_settings, warn_of_unknown
 from cav_planner.ros.running import Spinner, run_process
@@ -181,7 +182,8 @@ class DemoNode(WorldNode):
         verdicts = tuple(one._replace(trajectory=one.trajectory and moved(one.trajectory)) for one in plan.verdicts)
         times = {name: getattr(plan, name) - self._epoch for name in ("t", "commit_start", "commit_end")}
         gap = plan.gap and Gap(plan.gap.lane, plan.gap.start + self._line_start, plan.gap.end + self._line_start)
-        return replace(plan, trajectory=moved(plan.trajectory), verdicts=verdicts, gap=gap, **times)
+        bound = plan.bound._replace(vehicle=plan.bound.vehicle and plan.bound.vehicle - FIRST_OBJECT_ID)
+        return replace(plan, trajectory=moved(plan.trajectory), verdicts=verdicts, gap=gap, bound=bound, **times)
 
 
 def main() -> int:

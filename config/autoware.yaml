@@ -16,6 +16,7 @@
     front_offset: 3.8  # m, from the rear axle: wheel_base + front_overhang
     road:
       speed_limit: 25.0  # m/s, vehicle_cmd_gate's vel_lim
+      bend_jerk: 7.0  # m/s³, the planning validator's threshold for lateral_jerk
 
 /**/planner:
   ros__parameters:

@@ -64,7 +64,7 @@ def test_a_vehicles_own_topics_give_a_plan(peer, tmp_path):
             )
             peer.wait(lambda: any(plan.poses[-1].pose.position.x > 10 for plan in peer.heard[path]))
             used = decode.settings(peer.wait(lambda: peer.heard[PLANNER_SETTINGS])[0])
-            assert (used["profile"], used["gap.free"], used["gap.longest"]) == ("road", 3.5, 100)
+            assert (used["profile"], used["gap.free"], used["gap.longest"]) == ("road", 3.5, 110)
         finally:
             os.killpg(process.pid, signal.SIGINT)
             output_of(process)
@@ -72,9 +72,9 @@ def test_a_vehicles_own_topics_give_a_plan(peer, tmp_path):
 
 
 def test_the_demo_drives_and_ends_the_launch(tmp_path):
-    words = f"demo:=true duration:=4 rate:=max out:={tmp_path} objects_frame:=base_link set:=car.lag=0.45"
+    words = f"demo:=true duration:=4 rate:=max out:={tmp_path} objects_frame:=base_link set:=car.lag=0.45 view:=true"
     status, said = launch("vehicle.launch.py", *words.split())
-    assert status == 0, said
+    assert (status, "The live page is at http://127.0.0.1:" in said) == (0, True), said
     summary = summary_in(tmp_path)
     assert (summary["duration_s"], summary["late_plans"], summary["settings"]["car.lag"]) == (4, 0, 0.45)
 

@@ -10,7 +10,7 @@ from cav_planner.frames.centre_line import CentreLine, Frame, components, direct
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.errors import InputError
 from cav_planner.model.road import STEEPEST, Piece, Road
-from cav_planner.model.settings import setting
+from cav_planner.model.settings import VehicleSettings, setting
 from cav_planner.model.trajectory import ROLLING, Samples, headings
 from cav_planner.model.vehicles import Vehicles
 
@@ -34,6 +34,8 @@ class CarriagewaySettings:
     bend_acceleration: float = setting(2.0, "m/s²", "Sideways acceleration that sets the limit in bends", 0.1, 10)
     destination: float = setting(0.0, "m", "Of the trip's end along the first centre line; 0 for none", 0, 1e8)
     destination_lanes: tuple[int, ...] = setting((), "", "The lanes in which to reach it; empty for any", 0, 15)
+    bend_jerk: float = setting(0.0, "m/s³", "Most sideways jerk, 3·v²·a·κ, of braking in a bend; 0 for any", 0, 100)
+    bend_stop: float = setting(90.0, "m", "That braking is comfortable, or else what stops in this distance", 10, 1000)
 
     def __post_init__(self) -> None:
         if self.lane >= self.lanes:
@@ -173,9 +175,19 @@ class Carriageway:
         """For each row of curvatures, in metres of the line per second, which is the planner's speed."""
         settings = self.settings
         scale = stretch(curvature, (lane - settings.lane) * settings.lane_width)
-        in_bend = np.sqrt(settings.bend_acceleration / np.maximum(abs(curvature) * scale, 1e-9)).min(axis=1)
+        in_bend = (self._speed_in_bend(scale / np.maximum(abs(curvature), 1e-9)) / scale).min(axis=1)
         posted = (settings.speed_limit / np.maximum(scale, 1).max(axis=1)).round(1)
         return np.minimum(posted, np.maximum(in_bend // LIMIT_STEP, 1) * LIMIT_STEP).clip(max=settings.speed_limit)
+
+    def _speed_in_bend(self, radius: Floats) -> Floats:
+        """Braking changes the sideways acceleration. Entering a bend more slowly leaves less of both to do in it."""
+        settings = self.settings
+        squared = settings.bend_acceleration * radius
+        if settings.bend_jerk:
+            allowed = settings.bend_jerk * radius / 3  # of v² × the deceleration
+            for_a_stop = np.sqrt(allowed * 2 * settings.bend_stop)
+            squared = np.minimum(squared, np.minimum(allowed / VehicleSettings.max_acceleration, for_a_stop))
+        return np.sqrt(squared)
 
 
 def _beside(frame: Frame, offset: Floats) -> Floats:

@@ -141,6 +141,8 @@ class BridgeNode(Node):
 
     def _examine(self) -> Condition:
         self._inputs.check_publishers()
+        if self._cab.lacking:
+            self._health.warn("packages", "; ".join(self._cab.lacking))
         since = time.monotonic() - SILENT_AFTER
         present = {
             "odometry": self._odometry_at > since,

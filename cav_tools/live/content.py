@@ -9,6 +9,9 @@ from cav_traffic_sim.results.playback import AHEAD, BEHIND, Snapshot, shown_deci
 from cav_traffic_sim.results.report import filled, page_files
 from cav_traffic_sim.results.scenery import scenery
 
+DIGITS = 3
+"""Of an id, as many as fit under a car. The bridge's ids have ten or more."""
+
 
 def live_page() -> str:
     parts = {
@@ -22,7 +25,7 @@ def shown_cycle(view: View) -> dict[str, Any]:
     ego, road, plan = view
     doubted, command = {one.id for one in plan.doubts}, plan.command
     seen = plan.tracks.plus(Vehicles.of(plan.doubts))
-    neighbours = shown_neighbours(ego, seen, lambda number: f"{number}?" if number in doubted else str(number))
+    neighbours = shown_neighbours(ego, seen, lambda number: _short(number) + "?" * (number in doubted))
     decision = shown_decision(plan, plan.t, ego.x)
     return {
         "frame": Snapshot(plan.t, ego.x, ego.y, ego.v, ego.a, ego.platoon, None, 0.0, decision, neighbours),
@@ -34,3 +37,8 @@ def shown_cycle(view: View) -> dict[str, Any]:
             "keepLane": command.keep_lane,
         },
     }
+
+
+def _short(number: int) -> str:
+    text = str(number)
+    return text if len(text) <= DIGITS + 1 else f"…{text[-DIGITS:]}"

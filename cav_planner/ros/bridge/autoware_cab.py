@@ -6,27 +6,41 @@ from typing import Any
 from rclpy.node import Node
 
 from cav_planner.model.command import DriverCommand
+from cav_planner.model.errors import InputError
 from cav_planner.ros import decode, topics
 from cav_planner.ros.bridge.settings import BridgeSettings
 from cav_planner.ros.decode import BadMessageError
-from cav_planner.ros.endpoints import Inputs, advertise
+from cav_planner.ros.endpoints import Inputs, advertise, message_class
+
+TOPICS = (topics.OPERATION_MODE, topics.VELOCITY_LIMIT, topics.TURN_INDICATORS, topics.HAZARD_LIGHTS)
 
 
 class AutowareCab:
-    """Each of the four is used only if its topic is named. Raises InputError if its package is missing then."""
+    """Each of the four is used only if its topic is named."""
 
     def __init__(self, node: Node, settings: BridgeSettings, inputs: Inputs) -> None:
-        mode, limit = settings.topic(topics.OPERATION_MODE), settings.topic(topics.VELOCITY_LIMIT)
-        self.awaits_mode = bool(mode.name)
-        self.command = DriverCommand(engaged=not mode.name) if mode.name or limit.name else None
+        self.lacking: list[str] = []
+        """Why a topic that is named is not used."""
+        mode, limit, *lights = (self._if_usable(settings.topic(topic)) for topic in TOPICS)
+        self.awaits_mode = mode is not None
+        self.command = DriverCommand(engaged=not mode) if mode or limit else None
         """None if Autoware has no say."""
         for topic, handle in ((mode, self._on_mode), (limit, self._on_limit)):
-            if topic.name:
+            if topic:
                 inputs.listen_held(topic, handle)
-        lights = map(settings.topic, (topics.TURN_INDICATORS, topics.HAZARD_LIGHTS))
-        self._indicators, self._hazards = (advertise(node, topic) if topic.name else None for topic in lights)
+        self._indicators, self._hazards = (advertise(node, topic) if topic else None for topic in lights)
         if self._indicators or self._hazards:
             inputs.listen(topics.PLANNER_STATUS, self._on_status)
+
+    def _if_usable(self, topic: topics.Topic) -> topics.Topic | None:
+        if not topic.name:
+            return None
+        try:
+            message_class(topic.type)
+        except InputError as error:
+            self.lacking.append(f"{topic.name} is not used, since {error}")
+            return None
+        return topic
 
     def _on_mode(self, state: Any) -> None:
         # Autoware drives during its transition too, and completes it only once the vehicle follows the plan.

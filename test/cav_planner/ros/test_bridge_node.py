@@ -427,9 +427,7 @@ def test_the_standard_trajectory_has_the_paths_poses_and_their_speeds(peer, star
 
 
 def test_with_autowares_file_a_standing_vehicle_is_released(peer, tmp_path):
-    for package in map(
-        "autoware_{}_msgs".format, ("perception", "planning", "adapi_v1", "internal_planning", "vehicle")
-    ):
+    for package in ("autoware_perception_msgs", "autoware_planning_msgs"):
         pytest.importorskip(package, reason=f"{package} has no wheel; source a workspace that has it")
     np.savetxt(tmp_path / "line.csv", BEND.points(), "%.3f", ",")
     ours = ODOMETRY._replace(name="/localization/kinematic_state")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from map_frame import Bend
 
 from cav_planner.api import Feed, Planner, Scene, Settings, Vehicle, Vehicles
 from cav_planner.frames.carriageway import Carriageway, CarriagewaySettings
@@ -153,3 +154,29 @@ def test_carlas_file_reads_the_list_without_the_vehicle_and_measures_from_its_mi
 def test_the_heights_give_the_controller_the_slope():
     course = published(motion((10, 0), v=20))
     assert np.diff(course.height) / np.diff(course.position[:, 0]) == pytest.approx(0.02)
+
+
+def lateral_jerk(course):
+    """The validator's, whose curvature is that of the circle through each point and those over 1 m from it."""
+    places = course.position @ (1, 1j)
+    along = np.append(0, abs(np.diff(places)).cumsum())
+    inner = slice(1, -1)
+    back = places[inner] - places[(along.searchsorted(along[inner] - 1) - 1).clip(0)]
+    on = places[along.searchsorted(along[inner] + 1, "right").clip(max=len(places) - 1)] - places[inner]
+    curvature = 2 * (back.conj() * on).imag / abs(back * on * (back + on))
+    return abs(3 * course.speed[inner] ** 2 * course.acceleration[inner] * curvature).max()
+
+
+@pytest.mark.parametrize("radius", [120, 300, 500, 800])
+def test_stopping_for_a_queue_in_a_bend_keeps_the_lateral_jerk(radius):
+    carriageway = Carriageway(CentreLine(Bend(radius, begins=400, arc=350).points()), BRIDGE.road)
+    planner, shape, ego, worst = Planner(PLANNER), AutowarePoints(BRIDGE.autoware_behind), Vehicle(1, 200, 0, 24), 0.0
+    for t in np.arange(450) / 10:
+        queue = [Vehicle(2, 655, 0, 0)] * (650 - ego.x < PLANNER.perception.range)
+        plan = planner.step(Scene(t, ego, (Feed(t, carriageway.road_around(ego.x), Vehicles.of(queue)),)))
+        points = shape.of(t, plan.trajectory, ego.v)
+        worst = max(worst, lateral_jerk(carriageway.to_map(points.at, BRIDGE.front_offset)))
+        state = plan.trajectory.state(t + 0.1)
+        ego = Vehicle(1, state.x, state.y, max(state.v, 0.0), state.a)
+    assert (ego.v < 2, 600 < ego.x < 648) == (True, True)
+    assert 3.5 < worst < 7, "too slow for the bend, or rejected"

@@ -12,7 +12,6 @@ pytest.importorskip("rclpy")
 from nav_msgs.msg import Odometry
 
 from cav_planner import msg
-from cav_planner.model.errors import InputError
 from cav_planner.ros import encode, topics
 from cav_planner.ros.bridge_node import BridgeNode
 from cav_planner.ros.endpoints import message_class, qos
@@ -26,11 +25,11 @@ HAZARDS = topics.HAZARD_LIGHTS._replace(name="/planning/hazard_lights_cmd")
 ODOMETRY = topics.ODOMETRY._replace(name="/localization/kinematic_state")
 
 
-def test_a_topic_whose_package_is_missing_is_refused(peer):
+def test_a_topic_whose_package_is_missing_is_named(peer):
     if importlib.util.find_spec("autoware_adapi_v1_msgs"):
         pytest.skip("autoware_adapi_v1_msgs is installed")
-    with pytest.raises(InputError, match="needs the ROS package autoware_adapi_v1_msgs"):
-        peer.start(BridgeNode, operation_mode_topic="mode")
+    peer.start(BridgeNode, operation_mode_topic="mode")
+    assert "needs the ROS package autoware_adapi_v1_msgs" in peer.diagnosis("mode is not used").message
 
 
 def test_autoware_engages_it_limits_its_speed_and_gets_its_lights(peer, tmp_path):
