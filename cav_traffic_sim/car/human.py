@@ -10,8 +10,8 @@ from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.car.real import PATH_TIMES
 from cav_traffic_sim.settings import DriverSettings
 
-STEERING_TIME = 5.0
-"""Seconds in which a person reaches a lane's centre."""
+STEERING_TIME, QUICKEST_STEERING = 5.0, 2.0
+"""Seconds in which a person reaches a lane's centre: usually, and at the least if the car is well on its way there."""
 SLOWEST_CHANGE = 5.0
 """m/s. Below this, a change in that time would be at too sharp an angle."""
 LEAST_GAP = 1.0
@@ -53,14 +53,16 @@ class Human:
         step, x, v, in_the_way = times[1] - times[0], ego.x, ego.v, self._in_the_way(ego, others)
         for time in times:
             a = self._pedals(time, x, v, [(back + speed * (time - t), speed) for back, speed in in_the_way])
-            states.append(State(x, v, a, *evaluate(self._curve, min(time - self._since, STEERING_TIME))))
+            states.append(State(x, v, a, *evaluate(self._curve, min(time - self._since, self._takes))))
             later = max(v + a * step, 0.0)
             x, v = x + (v + later) / 2 * step, later
         return times, states
 
     def _steer_for(self, lane: int, t: float, ego: Vehicle) -> None:
-        self._lane, self._since = lane, t
-        self._curve = coming_to_rest(ego.y, ego.vy, 0.0, self._road.centre(lane), STEERING_TIME)
+        goal = self._road.centre(lane)
+        evenly = 2 * (goal - ego.y) / ego.vy if (goal - ego.y) * ego.vy > 0 else math.inf  # much longer would overshoot
+        self._lane, self._since, self._takes = lane, t, min(max(evenly, QUICKEST_STEERING), STEERING_TIME)
+        self._curve = coming_to_rest(ego.y, ego.vy, 0.0, goal, self._takes)
 
     def _in_the_way(self, ego: Vehicle, others: Vehicles) -> list[tuple[float, float]]:
         """The rear end and the speed of the nearest vehicle at either end of the move, and of the lane's end."""

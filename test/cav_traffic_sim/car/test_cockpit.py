@@ -50,6 +50,14 @@ def test_the_person_changes_lane_only_where_there_is_room(gap, ends_at):
     assert y[-1] == pytest.approx(ends_at, abs=0.2)
 
 
+@pytest.mark.parametrize(("y", "vy", "ends_at"), [(0.3, 0.4, 0), (1.2, 1.2, LANE), (2.4, 1.4, LANE)])
+def test_the_person_who_takes_over_in_mid_change_ends_in_a_lane_without_overshooting(y, vy, ends_at):
+    now = Outlook(0.0, Vehicle(1, 0.0, y, 25.0, vy=vy), Vehicles.of())
+    _, states = Cockpit(SETTINGS, TWO_LANES, engaged=False).course(now)
+    assert states[-1].y == pytest.approx(ends_at, abs=1e-6)
+    assert max(state.y for state in states) < LANE + 0.05
+
+
 def test_the_person_brakes_for_the_end_of_the_lane():
     cockpit = Cockpit(SETTINGS, Road((Piece(-1e3, 100, (30.0, 30.0)), Piece(100, 1e3, (0.0, 30.0)))), engaged=False)
     _, states = cockpit.course(at(0.0))
