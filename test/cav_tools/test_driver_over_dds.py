@@ -44,12 +44,11 @@ def drive(tmp_path_factory):
         def driver(simulation):
             if simulation.t == 1:
                 peer.connect(DRIVER_COMMAND, DEMO_CONTROLS)
-                peer.wait(lambda: peer._publishers[DRIVER_COMMAND].get_subscription_count() == 2)  # planner and demo
                 peer.wait(parameters.service_is_ready)
             if simulation.t in COMMANDS:
-                peer.send(DRIVER_COMMAND, COMMANDS[simulation.t])
+                peer.deliver(DRIVER_COMMAND, COMMANDS[simulation.t], readers=2)  # the planner and the demo
             if simulation.t in PRESSES:
-                peer.send(DEMO_CONTROLS, String(data=PRESSES[simulation.t]))
+                peer.deliver(DEMO_CONTROLS, String(data=PRESSES[simulation.t]))
             if simulation.t == NEW_GAP_AT:
                 changes = [Parameter("gap.free", value=2.0), Parameter("planner.jerk_weight", value=2.0)]
                 asked = SetParameters.Request(parameters=[one.to_parameter_msg() for one in changes])

@@ -9,6 +9,7 @@ from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 
 import rclpy
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
@@ -54,6 +55,12 @@ class Peer:
 
     def send(self, topic, message):
         self._publishers[topic].publish(message)
+
+    def deliver(self, topic, message, readers=1):
+        """Send once so many subscribe, and wait until all of them have it."""
+        self.wait(lambda: self._publishers[topic].get_subscription_count() >= readers)
+        self.send(topic, message)
+        assert self._publishers[topic].wait_for_all_acked(Duration(seconds=PATIENCE))
 
     def wait(self, condition):
         deadline = time.monotonic() + PATIENCE

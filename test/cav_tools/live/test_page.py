@@ -73,9 +73,8 @@ def test_the_controls_drive_the_demos_car(page, tmp_path):
         page.says("#decision", "bound by the driver's setting")
 
         page["#left"].click()
-        page.shows("Lights", "left")
-        page.shows("Lane asked for", "keep")
         page.says("#decision", "the plan is lane 1")
+        page.shows("Lane asked for", "keep")  # the stalk has sprung back
         page["#no_set_speed"].click()
         page.shows("Set speed", "none")
         page["#brake"].click()
@@ -101,8 +100,8 @@ def test_beside_any_other_planner_it_only_shows_text_and_follows_a_restart(page,
         page.says("#state", f"Waiting for a planner in {peer.namespace}")
         peer.connect(PLANNER_VIEW)
         times = count(100.0)
-        page.wait(lambda: send(next(times), reason=MARKUP) and MARKUP in page["#decision"].text)
-        assert (page.count("img"), page["#controls"].is_displayed()) == (0, False)
+        page.wait(lambda: send(next(times), reason=MARKUP, indicator=-1) and MARKUP in page["#decision"].text)
+        assert (page.count("img"), page["#controls"].is_displayed(), page.figure("Lights")) == (0, False, "right")
         press = "fetch('press/engage', {method: 'POST'}).then((answer) => arguments[0](answer.status))"
         assert page.browser.execute_async_script(press) == 409
 
