@@ -10,6 +10,7 @@ from command_line import cav_planner, succeeds, summary_in
 from recordings import messages_of, write_bag
 from rosbags.typesys import Stores
 
+from cav_planner.model.command import DriverCommand
 from cav_planner.model.plan import Bound
 from cav_planner.ros.typestore import typestore
 from cav_tools.bags import definitions
@@ -41,7 +42,11 @@ def test_a_bag_opens_whole_whatever_it_says_of_its_definitions(tmp_path, changes
 
 def test_its_plans_name_no_bound_and_announce_nothing():
     (drive,), _ = read_drives(BAG)
-    plans = [cycle.plan for cycle in recorded_cycles(drive, 0.4)]
+    cycles = recorded_cycles(drive, 0.4)
+    plans = [cycle.plan for cycle in cycles]
+    assert {(one.has_signals, one.scene.command, one.plan.command) for one in cycles} == {
+        (False, None, DriverCommand())
+    }
     assert {(plan.bound, plan.announced_for) for plan in plans} == {(Bound(), None)}
 
 

@@ -1,12 +1,14 @@
 """A driver at the wheel of the demo's car, with the bridge and the planner as processes over DDS."""
 
 import math
+from itertools import groupby
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from closed_loop import LANE, car, scene, trip_settings
 from command_line import cav_planner, rows_of, succeeds
+from recordings import messages_of, write_bag
 from rosbags.highlevel import AnyReader
 
 pytest.importorskip("rclpy")
@@ -109,6 +111,17 @@ def test_the_bag_replays_exactly_and_a_change_shows_in_the_signals(drive):
     assert f"all {len(drive.cycles)} agree exactly" in succeeds("replay", drive.bag).out
     changed = cav_planner("replay", drive.bag, "--controller", "CF", "--set", "gap.free=4")
     assert (changed.status, "bound was" in changed.out) == (1, True), changed.out
+
+
+def test_without_the_statuses_the_commands_come_from_their_topic(drive, tmp_path):
+    kept = [one for one in messages_of(drive.bag) if one.topic in ("/ego_state", "/driver_command")]
+    (recorded,), _ = read_drives(write_bag(tmp_path / "bag", kept))
+
+    def commands(cycles):
+        return [command for command, _ in groupby(cycle.scene.command for cycle in cycles) if command]
+
+    assert commands(recorded_cycles(recorded, 0.1)) == commands(drive.cycles)
+    assert len(commands(drive.cycles)) == 6
 
 
 def test_the_bag_has_markers_on_the_map_where_the_transforms_put_the_car(drive):
