@@ -8,7 +8,7 @@ from closed_loop import drive, trip_settings
 from command_line import refusal, succeeds, summary_in
 
 from cav_planner.model.errors import InputError
-from cav_planner.model.plan import Gap
+from cav_planner.model.plan import Target
 from cav_planner.model.quintics import steady
 from cav_planner.model.trajectory import Action, Segment, Trajectory
 from cav_planner.planning.planner import Planner
@@ -204,7 +204,7 @@ def test_a_second_trip_at_once_is_refused(tmp_path, motorway):
 
 
 def indicating(scene):
-    return replace(cruise(scene), gap=Gap(2, 0, 1))
+    return replace(cruise(scene), target=Target(2, False), indicator=1)
 
 
 @pytest.mark.parametrize("options", LANE_MODELS.values(), ids=LANE_MODELS)
