@@ -435,7 +435,7 @@ def test_with_autowares_file_a_standing_vehicle_is_released(peer, tmp_path):
     validators = AUTOWARE_TRAJECTORY._replace(name="/planning/scenario_planning/velocity_smoother/trajectory")
     file = ["--ros-args", "--params-file", str(config_dir() / "autoware.yaml")]
     peer.start(partial(PlannerNode, cli_args=file))
-    peer.start(partial(BridgeNode, cli_args=file), centre_line=str(tmp_path / "line.csv"))
+    peer.start(partial(BridgeNode, cli_args=file), centre_line=str(tmp_path / "line.csv"), operation_mode_topic="")
     peer.listen(validators, PATH)
     peer.connect(ours, tracks)
     for step in range(100):
