@@ -9,12 +9,18 @@ import cav_planner.api
 import cav_tools.api
 
 MANUAL = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
-ONE_CYCLE, A_TRIP, A_PREDICTOR, A_COST_TERM, AN_EPISODE = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+EXAMPLES = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+ONE_CYCLE, A_COMMAND, A_TRIP, A_PREDICTOR, A_COST_TERM, AN_EPISODE = EXAMPLES
 
 
 def test_the_cycle_in_the_manual_overtakes(capsys):
     exec(ONE_CYCLE, {})
     assert capsys.readouterr().out.startswith("optimal to lane 1\nState(x=114.")
+
+
+def test_the_command_in_the_manual_signals(capsys):
+    exec(A_COMMAND, {})
+    assert capsys.readouterr().out == "1 None\n"
 
 
 def test_the_trips_in_the_manual_have_a_cost(capsys):
