@@ -16,7 +16,7 @@ from cav_planner.planning.behaviour import gaps, giving_way
 from cav_planner.planning.behaviour.commitment import Commitment, heads_for
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.driving.course import Course
-from cav_planner.planning.driving.manoeuvre import CREEPING, NOBODY, ROLLING, Manoeuvre, RuledOut
+from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, ROLLING, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.rollout import Rollout
@@ -35,7 +35,7 @@ TIMED_FROM = 1.2  # s before its start at which a lane change is timed, so that 
 KEPT_MARGIN = 0.7  # share of the follower's gap that a change still needs once it is timed, so noise cannot undo it
 URGENT_ENTRY = 0.7  # share of `gap.entry` that is given up at the last moment
 LAST_CHANCES = 15.0  # s before a lane must be left from which no gap is passed up: two changes and a wait
-FLOWING = 8.0  # m/s below which somebody is always beside a gap
+WAITS_FOR_RIVALS = 30.0  # s in a queue, after which they are taken never to leave a hole
 PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stopped vehicle which we mean to pass
 WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice and traffic flows
 GAP_LOYALTY = 6.0  # s sooner that another gap must open, since a guess at that is noisy and lining up takes time
@@ -261,7 +261,8 @@ class Proposals:
             min(settings.merge, settings.lane_change) - settings.lane_change
         )
         leader_gap = 0.0 if is_timed or evades else settings.entry * (1 - URGENT_ENTRY * urgency)
-        can_wait = urgency < 1 or (v > FLOWING and route.room > LAST_CHANCES * v and not evades)
+        has_waited = context.t - self._commitment.announced_at > WAITS_FOR_RIVALS
+        can_wait = urgency < 1 or (not evades and (route.room > LAST_CHANCES * v if v > FLOWING else not has_waited))
         return Manoeuvre(
             lane,
             *gaps.ends_of(self._line(lane), gap),

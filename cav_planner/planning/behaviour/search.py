@@ -13,12 +13,12 @@ from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost import CostModel
 from cav_planner.planning.behaviour.cost_terms import CostTerm, Motion, Option
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
-from cav_planner.planning.behaviour.proposals import FLOWING, TIMES, Proposals
+from cav_planner.planning.behaviour.proposals import TIMES, Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.schedule import Schedule, Scheduler
 from cav_planner.planning.behaviour.sequences import Membership
 from cav_planner.planning.behaviour.wheel import Wheel
-from cav_planner.planning.driving.manoeuvre import RuledOut
+from cav_planner.planning.driving.manoeuvre import FLOWING, RuledOut
 from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate

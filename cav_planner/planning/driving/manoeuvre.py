@@ -7,6 +7,7 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.plan import Bound
 
 NOBODY = -1
+FLOWING = 8.0  # m/s below which traffic is a queue
 CREEPING = 3.0  # m/s at which a standing queue is still approached, and down to which we slow for a gap
 ROLLING = 1.0  # m/s, the same where our lane ends: a gap opens hardly sooner at rest, and is far slower to take
 REACTS_IN = 1.0  # s that another driver takes to answer us

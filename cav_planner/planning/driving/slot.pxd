@@ -3,7 +3,7 @@ cimport cython
 from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
-cdef double RELATIVE_SPEED, MATCHING, CLOSES_IN, ANSWERS_IN, INSET, RIVALS_FROM, ON_THE_LINE
+cdef double RELATIVE_SPEED, MATCHING, CLOSES_IN, ANSWERS_IN, INSET, RIVALS_FROM, FLOWING, ON_THE_LINE
 
 @cython.final
 cdef class Slot:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import CREEPING, Manoeuvre
+from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, Manoeuvre
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
 from cav_planner.planning.perception.context import PlanningContext
@@ -82,13 +82,16 @@ class Slot:
         """Whether somebody beyond the lane could take the same place in it, during a lane change of some steps."""
         traffic, halfway = self._traffic, step + moves // 2
         x += v * (halfway - step) * traffic.step
+        # In a queue somebody is always near, so only those count who would be beside us and have room in the gap.
+        near = self._standstill if v > FLOWING else traffic.envelope.uncertainty
+        fits_from = traffic.front(self._follower, halfway) if self._follower >= 0 and v <= FLOWING else -1e12
         for other in range(traffic.count if self._heeds_rivals else 0):
+            rear = traffic.rear(other, halfway)
             if (
                 traffic.lanes[other] == 2 * self._lane - self._own_lane
                 and traffic.speed(other, halfway) > RIVALS_FROM
-                and traffic.rear(other, halfway) - self._standstill
-                < x
-                < traffic.front(other, halfway) + self._length + self._standstill
+                and fits_from < rear < x + near
+                and traffic.front(other, halfway) > x - self._length - near
             ):
                 return True
         return False
