@@ -278,7 +278,7 @@ def test_turning_back_inside_the_lane_is_not_waited_out_like_a_lane_change():
 
 
 def test_in_a_queue_it_does_not_cross_while_a_rival_is_beside_it():
-    rival = car(-7, 4.5, lane=2, until=30.0)
-    way = road((-500, (4, 4, 5)), (140, (0, 4, 5)))
-    run = on_the_road(scene(4, rival, road=way, duration=26))
+    rival = car(-LENGTH, {0: 4, 10: 4, 12: 7}, lane=2, until=30.0)
+    way = road((-500, (4, 4, 7)), (140, (0, 4, 7)))
+    run = on_the_road(scene(4, rival, road=way, duration=20))
     assert ahead_of(run, rival)[run.t == first(run, run.y > LANE / 2)] < -LENGTH
