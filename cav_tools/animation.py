@@ -15,6 +15,7 @@ from PIL import Image
 from scipy.interpolate import PchipInterpolator
 
 from cav_planner.model.arrays import Floats
+from cav_tools.map_picture import MapPicture
 from cav_traffic_sim.results.folder import whole_file
 from cav_traffic_sim.results.playback import Choice, ShownDecision, ShownNeighbour, Snapshot
 
@@ -53,11 +54,14 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Snapshot], sho
 class _Stage:
     def __init__(self, facts: dict[str, Any], frames: Sequence[Snapshot]) -> None:
         self._facts = facts
-        figure = Figure((9, 3), dpi=100)
+        self._map = MapPicture(facts["map"]) if facts.get("map") else None
+        # A map is drawn to scale, which takes more height. What lies below it keeps its size.
+        height = 4.6 if self._map else 3.0
+        figure, low = Figure((9, height), dpi=100), 3.0 / height
         self._canvas = FigureCanvasAgg(figure)
-        self._road = figure.add_axes((0, 0.52, 1, 0.37))
-        self._choices = figure.add_axes((0.6, 0.03, 0.39, 0.45))
-        speeds = figure.add_axes((0.065, 0.14, 0.48, 0.28))
+        self._road = figure.add_axes((0, 0.52 * low, 1, 1 - 0.63 * low))
+        self._choices = figure.add_axes((0.6, 0.03 * low, 0.39, 0.45 * low))
+        speeds = figure.add_axes((0.065, 0.14 * low, 0.48, 0.28 * low))
         t = [frame.t for frame in frames]
         speeds.plot(t, [self._leader_speed(frame) for frame in frames], color=_LEADER, label="vehicle ahead")
         speeds.plot(t, [frame.v for frame in frames], color=_SUBJECT, lw=2, label="planned vehicle")
@@ -66,16 +70,20 @@ class _Stage:
         speeds.spines[["top", "right"]].set_visible(False)
         speeds.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 0.93), fontsize=8)
         self._cursor = speeds.axvline(t[0], color=_INK, lw=1)
-        self._caption = figure.text(0.012, 0.925, "", fontsize=12, weight="bold")
-        figure.text(0.988, 0.925, f"blue: the plan    green: platoons    {PACE}× real time", color=_FAINT, ha="right")
+        top, green = 1 - 0.075 * low, "the goal" if self._map else "platoons"
+        self._caption = figure.text(0.012, top, "", fontsize=12, weight="bold")
+        figure.text(0.988, top, f"blue: the plan    green: {green}    {PACE}× real time", color=_FAINT, ha="right")
 
     def picture(self, frame: Snapshot) -> Image.Image:
         for axes in (self._road, self._choices):
-            for artist in (*axes.patches, *axes.lines, *axes.texts):
+            for artist in (*axes.patches, *axes.lines, *axes.texts, *axes.collections):
                 artist.remove()
             axes.set_axis_off()
-        self._draw_road(self._road, frame)
-        self._draw_vehicles(self._road, frame)
+        if self._map:
+            self._map.draw(self._road, frame, self._facts["length"], self._facts["width"])
+        else:
+            self._draw_road(self._road, frame)
+            self._draw_vehicles(self._road, frame)
         if frame.decision:
             _list_choices(self._choices, frame.decision)
             self._caption.set_text(_doing(frame.decision, round(frame.y / self._facts["laneWidth"])))
@@ -139,6 +147,8 @@ def _curve(path: Sequence[tuple[float, float]]) -> Floats:
 def _doing(decision: ShownDecision, lane: int) -> str:
     if decision.mode != "optimal":
         return "Emergency braking" if decision.mode == "emergency" else "Following by IDM"
+    if decision.bound[0] == "give_way":
+        return "Giving way"
     if decision.lane != lane:
         return f"Changing to lane {decision.lane}"
     roles = {"merging": "Forming", "head": "Leading", "member": "Following in", "splitting": "Leaving"}

@@ -1,4 +1,4 @@
-"""A simulated vehicle on a winding road, which speaks to the bridge as a real stack would."""
+"""A simulated vehicle on a winding road or a map, which speaks to the bridge as a real stack would."""
 
 import math
 import sys
@@ -10,14 +10,16 @@ from typing import Any
 from rosgraph_msgs.msg import Clock
 
 from cav_planner.model.plan import Gap, Plan
+from cav_planner.model.road import Road
 from cav_planner.model.trajectory import INSTANT, Trajectory
 from cav_planner.ros import decode, encode, topics
+from cav_planner.ros.bridge import perception
 from cav_planner.ros.bridge.perception import FIRST_OBJECT_ID
 from cav_planner.ros.bridge.settings import OBJECT_TYPES, BridgeSettings, ObjectSource
 from cav_planner.ros.parameters import declare_settings, warn_of_unknown
 from cav_planner.ros.running import Spinner, run_process
 from cav_traffic_sim.car.bicycle import Motion
-from cav_traffic_sim.car.ground import Ground
+from cav_traffic_sim.car.ground import AXLE_TO_FRONT, Ground
 from cav_traffic_sim.car.real import RealCar
 from cav_traffic_sim.recordings.recording import Recording
 from cav_traffic_sim.results.writer import Results
@@ -27,6 +29,7 @@ from cav_traffic_sim.ros.demo_settings import LINE_AHEAD, LINE_BEHIND, DemoSetti
 from cav_traffic_sim.ros.pacing import QUIET_START
 from cav_traffic_sim.ros.planner_link import PlannerListener
 from cav_traffic_sim.ros.run_settings import RunSettings, parse_rate
+from cav_traffic_sim.ros.wire import Outlet
 from cav_traffic_sim.ros.world import DISCOVERY_TIME, Watch, WorldNode
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.simulation import Simulation
@@ -37,6 +40,8 @@ ORIGIN, BEARING = 1000 + 2000j, 2.0
 """Of the road on the map, in m and rad: anywhere but along an axis, where a mistake of frames could hide."""
 START_AGAIN_AFTER = 3.0
 """Seconds of wall time. What is sent while DDS is still connecting two nodes is lost."""
+READS_A_MAP_IN = 8.0
+"""The same for the first start on a map, which the bridge must read."""
 START_AGAIN_LATER = 10.0
 """Seconds by which the stamps then move on, so that the bridge and the planner find the lost start too old to use."""
 
@@ -59,6 +64,8 @@ class DemoNode(WorldNode):
         """The trip's time from which the newest path was planned."""
         self._lists: deque[tuple[float, Any]] = deque()
         """Each with the time at which it is due."""
+        self._line: Outlet | None = None
+        """None on a map."""
 
     @property
     def bridge(self) -> BridgeSettings:
@@ -113,18 +120,27 @@ class DemoNode(WorldNode):
             wire.overhear(topics.EGO_STATE)
             wire.overhear(topics.TRAFFIC_FEED)
             wire.overhear(topics.MAP_MARKERS)
+        if on_map := self._simulation.on_map:
+            self._line_start = x - AXLE_TO_FRONT
+            wire.listen(topics.GOAL_POSE, lambda message: on_map.head_for(perception.goal(message)))
+        else:
+            self._publish_centre_line(road, x)
+
+    def _publish_centre_line(self, road: Road, x: float) -> None:
         closed = (piece.start for piece in road.pieces if piece.start > x and not any(piece.speed_limits))
         self._line_start, end = x - LINE_BEHIND, min(next(closed, road.pieces[-1].end), x + LINE_AHEAD)
         if len({limit for piece in road.between(x, end - 1) for limit in piece.speed_limits}) > 1:
             self.get_logger().warning("The bridge is told one speed limit, so it knows of no lower one or closed lane")
-        self._line = wire.advertise(topics.CENTRE_LINE)
+        self._line = self._wire.advertise(topics.CENTRE_LINE)
         self._line.publish(stack_messages.centre_line(self._ground, self._line_start, end))
 
     def _start(self, spinner: Spinner) -> None:
         """Time stands until the first path has come."""
 
         def is_connected() -> bool:
-            is_heard = self._odometry.is_heard and self._objects.is_heard and self._line.is_heard
+            is_heard = (
+                self._odometry.is_heard and self._objects.is_heard and (self._line is None or self._line.is_heard)
+            )
             # A bag listens to ego_state too.
             planners = self.count_subscribers(self.resolve_topic_name(topics.EGO_STATE.name)) - bool(self._wire.bag)
             return is_heard and planners > 0 and self._paths.get_publisher_count() > 0 and self._planner.is_connected
@@ -135,15 +151,21 @@ class DemoNode(WorldNode):
         while not spinner.interrupted():
             self._queue_lists()
             self._publish(self._car.motions[0])
-            if spinner.wait(self._is_answered, time.monotonic() + START_AGAIN_AFTER):
+            if spinner.wait(
+                self._is_answered,
+                time.monotonic() + (READS_A_MAP_IN if self._trip.map and not self._epoch else START_AGAIN_AFTER),
+            ):
                 return
             self._health.warn("start", "No path has come yet; /diagnostics says what the bridge is waiting for")
             self._epoch, self._path_t = self._epoch + START_AGAIN_LATER, -math.inf
 
     def _queue_lists(self) -> None:
         frame, motions = self._demo.objects_frame, self._car.motions
+        ground = self._simulation.on_map.ground if self._simulation.on_map else self._ground
         for due, listed in self._simulation.sensors[SUBJECT].measured:
-            self._lists.append((due, stack_messages.objects(listed, self._ground, frame, motions, self._epoch)))
+            self._lists.append(
+                (due, stack_messages.objects(listed, ground, frame, motions, self._epoch, self._simulation.ego))
+            )
 
     def _publish_lists(self, until: float) -> None:
         while self._lists and self._lists[0][0] <= until + INSTANT:
@@ -169,7 +191,7 @@ class DemoNode(WorldNode):
             self._car.path, self._path_t = stack_messages.timed_path(message, self._epoch), t
 
     def _on_our_road(self, plan: Plan) -> Plan:
-        """For the trace's mode and the report; the car drives the path. The bridge counts x from the line's start."""
+        """For the trace's mode and the report; the car drives the path. The bridge counts x from elsewhere."""
 
         def moved(trajectory: Trajectory) -> Trajectory:
             return Trajectory(

@@ -37,7 +37,8 @@ class DrivenVehicle:
         self._lateral_move: tuple[float, Quintic] | None = None
         """The start and the curve of a safe stop's move to a lane's centre."""
         is_ideal = ground is None and self._settings.car.is_ideal
-        self.car = None if is_ideal else RealCar(self._settings, ground or traffic.ground or STRAIGHT, t, self.state)
+        under_it = traffic.on_map.ground if traffic.on_map else ground or STRAIGHT
+        self.car = None if is_ideal else RealCar(self._settings, under_it, t, self.state)
         self._makes_paths = ground is None
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from cav_planner.model.plan import Plan
 from cav_planner.model.platoon import PlatoonRequest
@@ -24,6 +25,9 @@ from cav_traffic_sim.settings import OdometrySettings, RadioSettings, TripSettin
 from cav_traffic_sim.traffic.base import SUBJECT, Coupling
 from cav_traffic_sim.traffic.choice import open_traffic
 from cav_traffic_sim.traffic.recorded import RecordedTraffic
+
+if TYPE_CHECKING:
+    from cav_traffic_sim.traffic.on_map.trip import MapTrip
 
 __all__ = ["Census", "NearbyCosts", "Simulation"]
 
@@ -88,18 +92,21 @@ class Simulation:
         return self._traffic.road
 
     @property
-    def ground(self) -> Ground | None:
-        """Where the road lies, if it is on a map."""
-        return self._traffic.ground
+    def on_map(self) -> "MapTrip | None":
+        """The subject's way, if it drives on a map."""
+        return self._traffic.on_map
+
+    @property
+    def has_poses(self) -> bool:
+        """Whether the trace says where on a map the vehicle is."""
+        return self._traffic.pose(self._driven[SUBJECT].state, 0.0) is not None
 
     @property
     def goal_reached(self) -> bool | None:
         """None if there is no goal."""
-        if not (self._traffic.has_goal or self.road.destination_lanes):
-            return None
-        if not self._traffic.has_goal:
-            return bool(self.exit_made)
-        return self._driven[SUBJECT].state.x >= self.road.destination and not self._traffic.gave_up_goal
+        if self.on_map:
+            return self.on_map.goal and self.ego.x >= self.road.destination and not self.on_map.is_over
+        return bool(self.exit_made) if self.road.destination_lanes else None
 
     @property
     def done(self) -> bool:
@@ -114,7 +121,9 @@ class Simulation:
     def progress(self) -> float:
         """From 0 to 1."""
         driven = (self._driven[SUBJECT].state.x - self._start_x) / max(self.road.destination - self._start_x, 1e-9)
-        is_over = self.t > self._duration - INSTANT or self.exit_made is False or self._traffic.gave_up_goal
+        is_over = (
+            self.t > self._duration - INSTANT or (self.exit_made is False) or bool(self.on_map and self.on_map.is_over)
+        )
         return 1.0 if is_over else min(max(driven, self.t / self._duration), 1.0)
 
     @property
@@ -136,7 +145,7 @@ class Simulation:
     def notes(self) -> tuple[str, ...]:
         """What the user should be told, such as the unit taken from a file."""
         given_up = f"the trip was given up after the subject had stood for {LONGEST_STANDSTILL:g} s"
-        notes = self._traffic.notes
+        notes = self._traffic.notes + (self.on_map.notes if self.on_map else ())
         if self._has_tracker and self.settings.radio != RadioSettings(self.settings.radio.range):
             notes += ("the neighbours come from the tracker, so the radio's faults strike only platoon messages",)
         return (*notes, given_up) if self._stands_for_good else notes
@@ -262,11 +271,22 @@ class Simulation:
             totals.collisions_caused += collision.caused
             totals.hit_from_behind += collision.from_behind
         discounts = Discounts(self._traffic)
-        rows, used, lane_at = {}, [], self.road.lane_at
+        rows, used, lane_at, pose = {}, [], self.road.lane_at, self._traffic.pose
         for vehicle, driven in self._driven.items():
-            role, mode = driven.role, driven.mode
+            role, mode, length = driven.role, driven.mode, driven.vehicle().length
             rows[vehicle] = [
-                TraceRow(t, at.x, at.y, at.v, at.a, lane_at(at.y), gap if gap < math.inf else None, role, mode)
+                TraceRow(
+                    t,
+                    at.x,
+                    at.y,
+                    at.v,
+                    at.a,
+                    lane_at(at.y),
+                    gap if gap < math.inf else None,
+                    role,
+                    mode,
+                    *(pose(at, length) or ()),
+                )
                 for t, at, gap in zip(times, paths[vehicle], gaps[vehicle], strict=True)
             ]
             grade = self.road.piece_at(rows[vehicle][0].x).grade

@@ -50,6 +50,7 @@ def generate_launch_description() -> LaunchDescription:
     return launching.description(
         [
             *launching.declare_each(BridgeSettings(), BRIDGE_ARGUMENTS),
+            *launching.declare_each(usual_trip(), ["start"]),
             *launching.declare_settings(USUAL, PLANNER_ARGUMENTS),
             launching.argument("namespace", "Namespace of both nodes"),
             launching.argument("use_sim_time", "Whether time comes from /clock, as from a simulator or a bag", "false"),

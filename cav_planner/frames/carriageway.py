@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cav_planner.frames.centre_line import CentreLine, Frame, components, direction, stretch
-from cav_planner.model.arrays import Floats, Ints
+from cav_planner.frames.centre_line import CentreLine, Frame, direction, stretch
+from cav_planner.frames.spots import Boxes, Spot, as_vehicles
+from cav_planner.model.arrays import Floats
 from cav_planner.model.errors import InputError
 from cav_planner.model.road import STEEPEST, Piece, Road
 from cav_planner.model.settings import VehicleSettings, setting
@@ -30,7 +31,7 @@ class CarriagewaySettings:
     lanes: int = setting(1, "", "Number of lanes", 1, 16)
     lane: int = setting(0, "", "The lane, counted from the right, along whose middle the centre line runs", 0, 15)
     lane_width: float = setting(3.5, "m", "Width of a lane", 2.5, 6)
-    speed_limit: float = setting(30.0, "m/s", "Limit of all lanes", 1, 70)
+    speed_limit: float = setting(30.0, "m/s", "Limit of all lanes, or of those for which a map states none", 1, 70)
     bend_acceleration: float = setting(2.0, "m/s²", "Sideways acceleration that sets the limit in bends", 0.1, 10)
     destination: float = setting(0.0, "m", "Of the trip's end along the first centre line; 0 for none", 0, 1e8)
     destination_lanes: tuple[int, ...] = setting((), "", "The lanes in which to reach it; empty for any", 0, 15)
@@ -45,22 +46,14 @@ class CarriagewaySettings:
         if (leftmost := max(self.destination_lanes, default=0)) >= self.lanes:
             raise InputError(f"road.destination_lanes has {leftmost}, but the lanes are 0 to {self.lanes - 1}")
 
-
-class Boxes(NamedTuple):
-    """Objects on the map. Vectors are rows of x and y."""
-
-    id: Ints
-    centre: Floats
-    heading: Floats
-    velocity: Floats
-    acceleration: Floats
-    length: Floats
-    width: Floats
-    kind: Ints | None = None
-    """This and the fields after it are what a stack says of its report: None, or 0 for an object, if nothing."""
-    existence: Floats | None = None
-    covariances: Floats | None = None
-    """(n, 2, 2, 2): for each, the matrices of the centre and of the velocity."""
+    def speed_in_bend(self, radius: Floats) -> Floats:
+        """Braking changes the sideways acceleration. Entering a bend more slowly leaves less of both to do in it."""
+        squared = self.bend_acceleration * radius
+        if self.bend_jerk:
+            allowed = self.bend_jerk * radius / 3  # of v² × the deceleration
+            for_a_stop = np.sqrt(allowed * 2 * self.bend_stop)
+            squared = np.minimum(squared, np.minimum(allowed / VehicleSettings.max_acceleration, for_a_stop))
+        return np.sqrt(squared)
 
 
 class Course(NamedTuple):
@@ -73,13 +66,6 @@ class Course(NamedTuple):
     heading_rate: Floats
     height: Floats | None = None
     """None if the line has no heights."""
-
-
-def turned_covariances(covariances: Floats, angles: Floats) -> Floats:
-    """Those of `Boxes`, for vectors that are turned to the left by an angle for each box, or by one for all."""
-    cos, sin = np.cos(angles), np.sin(angles)
-    turn: Floats = np.array(((cos, -sin), (sin, cos))).transpose(2, 0, 1)[:, None]
-    return turn @ covariances @ turn.swapaxes(2, 3)
 
 
 class Carriageway:
@@ -104,32 +90,12 @@ class Carriageway:
         """Each as the least box along the road that holds it. They are looked for between two values of x."""
         distance, offset = self.line.locate(boxes.centre, behind - self.start, ahead - self.start)
         frame = self.line.at(distance)
-        scale = stretch(frame.curvature, offset)
-        speed, vy = components(boxes.velocity, frame.heading)
-        acceleration, _ = components(boxes.acceleration, frame.heading)
-        cos, sin = abs(np.cos(boxes.heading - frame.heading)), abs(np.sin(boxes.heading - frame.heading))
-        length = (boxes.length * cos + boxes.width * sin) / scale
-        placed = Vehicles(
-            id=boxes.id,
-            x=self.start + distance + length / 2,
-            y=self._line_y + offset,
-            v=speed / scale,
-            a=acceleration / scale,
-            vy=vy,
-            length=length,
-            width=boxes.length * sin + boxes.width * cos,
-            platoon=np.zeros_like(boxes.id),
-            platoon_enabled=np.zeros(len(boxes.id), dtype=bool),
+        facing = np.exp(1j * frame.heading)
+        along = stretch(frame.curvature, offset) * facing
+        spot = Spot(
+            boxes.centre @ (1, 1j), along, 1j * facing, 1j * frame.curvature * along, self.line.height(distance)
         )
-        if boxes.kind is not None:
-            placed.kind = boxes.kind
-        if boxes.existence is not None:
-            placed.existence = boxes.existence
-        if boxes.covariances is not None:
-            in_road_axes = turned_covariances(boxes.covariances, -frame.heading)
-            (x_noise, y_noise), (v_noise, _) = np.sqrt(np.einsum("nkii->kin", in_road_axes).clip(min=0.0))
-            placed.x_noise, placed.y_noise, placed.v_noise = x_noise / scale, y_noise, v_noise / scale
-        return placed
+        return as_vehicles(boxes, self.start + distance, self._line_y + offset, spot)
 
     def to_map(self, plan: Samples, front_offset: float = 0.0) -> Course:
         """The course of the point that lies `front_offset` behind the front bumper."""
@@ -175,19 +141,9 @@ class Carriageway:
         """For each row of curvatures, in metres of the line per second, which is the planner's speed."""
         settings = self.settings
         scale = stretch(curvature, (lane - settings.lane) * settings.lane_width)
-        in_bend = (self._speed_in_bend(scale / np.maximum(abs(curvature), 1e-9)) / scale).min(axis=1)
+        in_bend = (settings.speed_in_bend(scale / np.maximum(abs(curvature), 1e-9)) / scale).min(axis=1)
         posted = (settings.speed_limit / np.maximum(scale, 1).max(axis=1)).round(1)
         return np.minimum(posted, np.maximum(in_bend // LIMIT_STEP, 1) * LIMIT_STEP).clip(max=settings.speed_limit)
-
-    def _speed_in_bend(self, radius: Floats) -> Floats:
-        """Braking changes the sideways acceleration. Entering a bend more slowly leaves less of both to do in it."""
-        settings = self.settings
-        squared = settings.bend_acceleration * radius
-        if settings.bend_jerk:
-            allowed = settings.bend_jerk * radius / 3  # of v² × the deceleration
-            for_a_stop = np.sqrt(allowed * 2 * settings.bend_stop)
-            squared = np.minimum(squared, np.minimum(allowed / VehicleSettings.max_acceleration, for_a_stop))
-        return np.sqrt(squared)
 
 
 def _beside(frame: Frame, offset: Floats) -> Floats:

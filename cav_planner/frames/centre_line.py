@@ -138,20 +138,23 @@ def _thinned(points: Floats) -> list[int]:
 
 
 def _smoothed(points: Floats) -> Floats:
-    """As smooth as it can be while it stays near the points. Noise would read as bends and slow the vehicle.
-
-    This is Whittaker's smoother on third differences, which leaves arcs as they are.
-    """
-    stencil, rows = (-1.0, 3.0, -3.0, 1.0), np.ones(len(points) - 3)
-    bands = [np.convolve(rows, np.multiply(stencil[: 4 - below], stencil[below:])) for below in range(4)]
-    penalty = np.array([np.pad(band, (0, below)) for below, band in enumerate(bands)])
-    roughness = np.column_stack([np.convolve(np.diff(axis, 3), stencil) for axis in points.T])
+    """As smooth as it can be while it stays near the points. Noise would read as bends and slow the vehicle."""
     for length in SMOOTHING_LENGTHS:
-        weight = (length / SPACING) ** 6
-        system = weight * penalty
-        system[0] += 1
-        # Solving for the small correction keeps the precision on a long line.
-        correction = solveh_banded(system, weight * roughness, lower=True)
+        correction = roughness(points, (SPACING / length) ** 6)
         if np.linalg.norm(correction, axis=1).max() <= SMOOTHING_MAY_MOVE:
             break
     return points - correction
+
+
+def roughness(points: Floats, hold: Floats | float) -> Floats:
+    """What Whittaker's smoother on third differences takes off evenly spaced points. It leaves arcs as they are.
+
+    `hold` is how firmly each is kept in place. Solving for this small part keeps the precision on a long line.
+    """
+    stencil, rows = (-1.0, 3.0, -3.0, 1.0), np.ones(len(points) - 3)
+    bands = [np.convolve(rows, np.multiply(stencil[: 4 - below], stencil[below:])) for below in range(4)]
+    system = np.array([np.pad(band, (0, below)) for below, band in enumerate(bands)])
+    system[0] += hold
+    return solveh_banded(
+        system, np.column_stack([np.convolve(np.diff(axis, 3), stencil) for axis in points.T]), lower=True
+    )

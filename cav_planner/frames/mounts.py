@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cav_planner.frames.carriageway import Boxes, turned_covariances
 from cav_planner.frames.odometry import Motion
+from cav_planner.frames.spots import Boxes, turned_covariances
 from cav_planner.model.arrays import Floats
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d
 
-from cav_planner.maps.lane import Places
+from cav_planner.frames.centre_line import roughness
+from cav_planner.frames.spots import Places
 from cav_planner.maps.routing import Route
 from cav_planner.maps.strips import Branch, Strip
 from cav_planner.maps.waypoints import Waypoints
@@ -105,16 +105,10 @@ def _curve(waypoints: Waypoints, points: list[int], x: Floats, row: int) -> Curv
 
 
 def _smoothed(line: Places) -> Places:
-    """Whittaker's smoother on third differences, which leaves arcs as they are. It gives way only near a kink."""
-    stencil, rows = (-1.0, 3.0, -3.0, 1.0), np.ones(len(line) - 3)
-    bands = [np.convolve(rows, np.multiply(stencil[: 4 - below], stencil[below:])) for below in range(4)]
-    penalty = np.array([np.pad(band, (0, below)) for below, band in enumerate(bands)])
-    roughness = np.convolve(np.diff(line, 3), stencil)
+    """It gives way only near a kink, so that one flaw in a map does not roughen kilometres."""
     hold = np.full(len(line), SMOOTHING_LENGTH**-6)
     for _ in range(ROUNDS):
-        system = penalty.copy()
-        system[0] += hold
-        correction = solveh_banded(system, np.column_stack((roughness.real, roughness.imag)), lower=True) @ (1, 1j)
+        correction = roughness(np.column_stack((line.real, line.imag)), hold) @ (1, 1j)
         if not (too_far := abs(correction) > MAY_MOVE).any():
             break
         hold *= STIFFENING ** np.minimum(2 * gaussian_filter1d(too_far.astype(float), SMOOTHING_LENGTH / 4), 1)

@@ -6,9 +6,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from cav_planner.frames.carriageway import AHEAD, BEHIND, Boxes, CarriagewaySettings, Course, turned_covariances
+from cav_planner.frames.carriageway import AHEAD, BEHIND, CarriagewaySettings, Course
 from cav_planner.frames.localiser import OFF_ROAD
-from cav_planner.maps.geometry import Found, Geometry, Spot
+from cav_planner.frames.spots import Boxes, Spot, as_vehicles
+from cav_planner.maps.geometry import Found, Geometry
 from cav_planner.maps.layout import Layout
 from cav_planner.maps.pieces import pieces_along
 from cav_planner.maps.routing import Route
@@ -65,6 +66,7 @@ class RouteFrame:
             tuple(map(self._moved, sorted(layout.merges, key=lambda merge: merge.start))),
             numbering,
         )
+        self.has_heights = bool(waypoints.height.any())
         self._told: tuple[tuple[int, bool], Road] | None = None
 
     def waypoints_near(self, x: float, within: float) -> Ints:
@@ -100,7 +102,8 @@ class RouteFrame:
 
     def to_road(self, boxes: Boxes, our_x: float, our_y: float) -> Vehicles:
         """Those on or near the lanes, and on the roads that join and leave them."""
-        placed = as_vehicles(boxes, found := self.find(boxes, our_x, our_y))
+        found = self.find(boxes, our_x, our_y)
+        placed = as_vehicles(boxes, found.x, found.y, found.spot, found.slope)
         return placed.take(found.beside < placed.width / 2 + OFF_ROAD)
 
     def to_map(self, plan: Samples, front_offset: float = 0.0) -> Course:
@@ -115,7 +118,7 @@ class RouteFrame:
             speed=abs(velocity),
             acceleration=(acceleration * spot.along.conj()).real / abs(spot.along),
             heading_rate=(acceleration / rolling).imag + plan.vy * spot.curvature * (plan.vy / abs(rolling)),
-            height=spot.height,
+            height=spot.height if self.has_heights else None,
         )
 
     def _on_road(self, found: Found) -> Found:
@@ -132,34 +135,3 @@ class RouteFrame:
             return self.end + route.to_go, ()
         x = min(layout.stations.item(route.goal), layout.end - SHORT_OF_THE_END)
         return self._x + x, (route.rows[route.goal] - self._right,)
-
-
-def as_vehicles(boxes: Boxes, found: Found) -> Vehicles:
-    """Each as the least box along its lane that holds it."""
-    spot = found.spot
-    v, vy = spot.in_road_axes(boxes.velocity @ (1, 1j))
-    stretch, heading = abs(spot.along), np.angle(spot.along)
-    a = ((boxes.acceleration @ (1, 1j) - v * v * spot.bending) / spot.along).real
-    cos, sin = abs(np.cos(boxes.heading - heading)), abs(np.sin(boxes.heading - heading))
-    length = (boxes.length * cos + boxes.width * sin) / stretch
-    placed = Vehicles(
-        id=boxes.id,
-        x=found.x + length / 2,
-        y=found.y,
-        v=v,
-        a=a,
-        vy=vy + found.slope * v,
-        length=length,
-        width=(boxes.length * sin + boxes.width * cos) / abs(spot.across),
-        platoon=np.zeros_like(boxes.id),
-        platoon_enabled=np.zeros(len(boxes.id), dtype=bool),
-    )
-    if boxes.kind is not None:
-        placed.kind = boxes.kind
-    if boxes.existence is not None:
-        placed.existence = boxes.existence
-    if boxes.covariances is not None:
-        in_road_axes = turned_covariances(boxes.covariances, -heading)
-        (x_noise, y_noise), (v_noise, _) = np.sqrt(np.einsum("nkii->kin", in_road_axes).clip(min=0.0))
-        placed.x_noise, placed.y_noise, placed.v_noise = x_noise / stretch, y_noise, v_noise / stretch
-    return placed

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
+from cav_planner.frames.spots import Places, Spot
 from cav_planner.maps.curves import EASED_OVER, Curve
-from cav_planner.maps.lane import SIDES, SPACING, Places
+from cav_planner.maps.lane import SIDES, SPACING
 from cav_planner.maps.layout import Layout
 from cav_planner.maps.waypoints import LEVEL, Waypoints
 from cav_planner.model.arrays import Floats, Ints, Mask
@@ -18,27 +19,6 @@ TURNED = 4.0  # m of distance that a radian of heading counts as, in telling whi
 NEARER = 0.002  # the same for a metre of x from the vehicle, in telling which of two passes of one place is meant
 UNDER_A_BRIDGE = 8.0  # m from our lanes within which a road on another level could be taken for them
 NEWTON_STEPS = 2
-
-
-class Spot(NamedTuple):
-    """Places on the map, and how they move with x and y."""
-
-    place: Places
-    along: Places
-    """For each metre of x."""
-    across: Places
-    """For each metre of y."""
-    bending: Places
-    """How `along` changes with x."""
-    height: Floats
-
-    def in_road_axes(self, vectors: Places) -> tuple[Floats, Floats]:
-        area = (self.along.conj() * self.across).imag
-        return (vectors.conj() * self.across).imag / area, (self.along.conj() * vectors).imag / area
-
-    @property
-    def curvature(self) -> Floats:
-        return (self.along.conj() * self.bending).imag / abs(self.along) ** 3
 
 
 class Found(NamedTuple):

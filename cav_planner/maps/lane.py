@@ -2,16 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cav_planner.frames.spots import Places
 from cav_planner.model.arrays import Floats, Mask
 from cav_planner.model.errors import InputError
-
-Places = NDArray[Any]
-"""On the map: x and y as one complex number."""
 
 SPACING = 2.0  # m between a lane's points at most: a chord then stays within 1 cm of a 50 m bend
 MOST_LANE = 2_000_000.0  # m of lanes in all, which take about a minute to read

@@ -112,15 +112,25 @@ class Navigator:
             why = "it lies behind, against the traffic, or beyond a solid line"
             raise InputError(f"{self.map.path}: the goal at {there}, is out of reach from {here}: {why}")
 
+    def choose_goal(self, start: int, goal: Goal | None, wanted: Pose | None) -> tuple[Goal | None, str]:
+        """The wanted one, or else the last, or else none. And what is wrong with the first of them."""
+        try:
+            if chosen := self.goal(wanted) if wanted else goal:
+                self.check_reach(start, chosen)
+        except InputError as error:
+            kept = self.choose_goal(start, goal, None)[0] if wanted else None
+            return kept, f"{error}; {'keeping the last goal' if kept else 'following the main road'}"
+        return chosen, ""
+
     def lay_out(self, start: int, goal: Goal | None, anchor: Anchor) -> RouteFrame:
-        """Towards the goal if that is in reach, and else along the main road."""
-        route = self._router.route(start, goal if goal and goal.costs[start] < math.inf else None)
+        """Towards a goal that is in reach, or else along the main road."""
+        route = self._router.route(start, goal)
         if len(route.points) < 2:
             raise InputError(f"{self.map.path}: no lane leads to or from {Pose(anchor.place)}")
         return RouteFrame(self._waypoints, route, self.limits, self._settings, anchor)
 
-    def lay_out_again(self, frame: RouteFrame, found: Found, pose: Pose, goal: Goal | None) -> RouteFrame:
-        """From a pose of the vehicle, and where that was found in the last frame."""
+    def resume(self, frame: RouteFrame, found: Found, pose: Pose, goal: Goal | None) -> tuple[int, Anchor]:
+        """What to lay the road out again from, given the vehicle's pose and where that was found in the last frame."""
         x, y, road = found.x.item(), found.y.item(), frame.road
         facing = math.cos((pose.heading or 0.0) - np.angle(found.spot.along).item())
         is_on_it = facing > 0 and found.beside.item() < OFF_ROAD
@@ -131,8 +141,8 @@ class Navigator:
             and not found.beside.item()
             and abs(y - road.centre(road.lane_at(y))) < ON_ITS_LANE * road.lane_width
         ):
-            return self.lay_out(found.waypoint.item(), goal, anchor)
-        return self.lay_out(self.waypoint(pose, goal, "vehicle"), goal, anchor)
+            return found.waypoint.item(), anchor
+        return self.waypoint(pose, goal, "vehicle"), anchor
 
     def _near(self, pose: Pose, name: str) -> np.ndarray:
         waypoints = self._waypoints

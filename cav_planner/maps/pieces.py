@@ -48,9 +48,8 @@ def _speeds(curve: Curve, limits: Floats, settings: CarriagewaySettings) -> Floa
     """At each knot, in metres of x a second, which is the planner's speed."""
     along = np.gradient(curve.place, edge_order=2)
     stretch, posted = abs(along), limits[curve.waypoint]
-    in_bend = np.sqrt(
-        settings.bend_acceleration * stretch / np.maximum(abs((along.conj() * np.gradient(along)).imag), 1e-9)
-    )
+    radius = stretch**3 / np.maximum(abs((along.conj() * np.gradient(along)).imag), 1e-9)
+    in_bend = settings.speed_in_bend(radius) / stretch
     lowered = np.minimum(in_bend, np.where(stretch > 1 + SAME_SPEED, posted / stretch, np.inf)).clip(max=2 * posted)
     steadied = grey_opening(lowered, WORTH_SPEEDING_UP, mode="nearest")
     return np.minimum(posted, np.maximum(steadied // LIMIT_STEP, 1) * LIMIT_STEP)

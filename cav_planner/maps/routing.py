@@ -37,10 +37,6 @@ class Route(NamedTuple):
     ends: bool
     """Whether the road ends at the last point, or is only not laid out further."""
 
-    @property
-    def has_goal(self) -> bool:
-        return self.goal is not None or self.to_go < math.inf
-
 
 class Goal(NamedTuple):
     place: complex

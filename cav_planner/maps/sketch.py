@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from cav_planner.maps.lane import LEFT, RIGHT, Places
+from cav_planner.frames.spots import Places
+from cav_planner.maps.lane import LEFT, RIGHT
 from cav_planner.maps.waypoints import LEVEL, NOWHERE, Waypoints
+from cav_planner.model.arrays import Floats
 
 NO_LINE, DASHED, SOLID = range(3)
 LONGEST = 48  # waypoints in a patch, so that a page can skip those that are out of view
@@ -23,11 +25,16 @@ class Patch(NamedTuple):
     """Between it and the lane on its left."""
     level: int
     """A higher one is drawn over a lower."""
+    is_outermost: bool = True
+    """Whether no lane lies on its right."""
+    heights: Floats | None = None
+    """Of its points, if the map has any."""
 
 
 def sketch(waypoints: Waypoints, near: Places, within: float) -> list[Patch]:
     """Of the lanes within some metres of some places, the lowest first."""
     patches, tree = [], KDTree(np.column_stack((near.real, near.imag)))
+    has_heights = waypoints.height.any()
     around = np.unique(np.concatenate([waypoints.within(place, within) for place in near.tolist()]))
     for key in np.unique(waypoints.lane[around]).tolist():
         lane, own = waypoints.graph.lanes[key], waypoints.of_lane[key]
@@ -44,6 +51,11 @@ def sketch(waypoints: Waypoints, near: Places, within: float) -> list[Patch]:
             if is_drawn:
                 indices = list(run)
                 drawn = [*indices[::EVERY], indices[-1] + 1]
+                heights = lane.centre[drawn, 2] if has_heights else None
                 level = round(lane.centre[drawn, 2].mean() / (2 * LEVEL))
-                patches.append(Patch((centre - half)[drawn], (centre + half)[drawn], line, level))
+                patches.append(
+                    Patch(
+                        (centre - half)[drawn], (centre + half)[drawn], line, level, RIGHT not in lane.beside, heights
+                    )
+                )
     return sorted(patches, key=lambda patch: patch.level)

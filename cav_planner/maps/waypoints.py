@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from cav_planner.frames.spots import Places
 from cav_planner.maps.graph import NARROWEST, LaneGraph
-from cav_planner.maps.lane import SIDES, SPACING, Places
+from cav_planner.maps.lane import SIDES, SPACING
 from cav_planner.model.arrays import Floats, Ints, Mask
 
 NOWHERE = -1

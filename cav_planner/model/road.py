@@ -121,7 +121,12 @@ class Road:
         for name, kind in (("solid_lines", SolidLine), ("merges", Merge)):
             for index, one in enumerate(getattr(self, name)):
                 is_placed = isinstance(one, kind) and self._is_lane(one.lane) and _are_numbers(one[2:4])
-                if not (is_placed and one.side in (-1, 1) and one.start < one.end):
+                if not (
+                    is_placed
+                    and one.side in (-1, 1)
+                    and one.start < one.end
+                    and (kind is SolidLine or math.isfinite(one.start + one.end))
+                ):
                     expected = f"a {kind.__name__} in a lane, with a side of 1 or -1 and a start before its end"
                     return f"{name}[{index}]: expected {expected}, got {one!r}"
         for index, fork in enumerate(self.forks):

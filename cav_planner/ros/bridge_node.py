@@ -13,6 +13,7 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.validate_topic_name import validate_topic_name
 
+from cav_planner.frames.jobs import in_the_background
 from cav_planner.frames.localiser import LostError
 from cav_planner.loading.config import flatten
 from cav_planner.model.errors import InputError
@@ -31,6 +32,8 @@ from cav_planner.ros.running import run_node, wall_timer
 from cav_planner.ros.stamps import check_stamp
 
 DETECT_EVERY = 0.25
+SWITCH_EVERY = 0.0005
+"""Seconds that a cycle waits for Python's lock, each time it has let go of it, while a road is being laid out."""
 SILENT_AFTER = 2.0
 """Seconds of wall time without an input that /diagnostics reports."""
 
@@ -46,6 +49,9 @@ class BridgeNode(Node):
             settings,
             lambda cause: self._inputs.drop(self._objects.name, cause),
             lambda flaw: self._inputs.note(self._objects.name, flaw),
+            lambda cause: self._inputs.drop(self.resolve_topic_name(settings.centre_line_topic), cause),
+            self._say,
+            in_the_background,
         )
         self._batches = itertools.count(1)
         self._odometry_at = self._feed_at = -math.inf
@@ -66,11 +72,13 @@ class BridgeNode(Node):
         )
         self._inputs.listen(settings.topic(topics.ODOMETRY), self._on_odometry, reliable=False)
         self._inputs.listen(topics.TRAJECTORY, self._on_trajectory)
-        if not settings.centre_line:
+        if settings.map:
+            self._inputs.listen_held(settings.topic(topics.GOAL_POSE), self._scenes.add_goal)
+        elif not settings.centre_line:
             # A latched subscription does not hear a plain publisher, and a plain one misses a latched line.
             line = settings.topic(topics.CENTRE_LINE)
-            self._inputs.listen(line, self._scenes.add_centre_line)
-            self._inputs.listen(line._replace(latched=False), self._scenes.add_centre_line, reliable=False)
+            self._inputs.listen_raw(line, self._scenes.add_centre_line)
+            self._inputs.listen_raw(line._replace(latched=False), self._scenes.add_centre_line, reliable=False)
         try:
             self._inputs.listen(settings.topic(topics.TF_STATIC), self._scenes.add_static_transforms)
         except InputError as error:  # it matters only once a list comes in a sensor's frame, and is said then
@@ -82,10 +90,17 @@ class BridgeNode(Node):
     def _look_around(self) -> None:
         self._objects.detect_type()
         self._display.notice_subscribers()
+        self._act()  # a map may have been read since the last message
+
+    def _say(self, text: str, is_fault: bool) -> None:
+        if is_fault:
+            self._health.warn(text.partition(" at ")[0], text)
+        else:
+            self.get_logger().info(text)
 
     def _act(self) -> None:
         self._publish_if_due()
-        self._display.show(self._scenes.carriageway, self._scenes.height)
+        self._display.show(self._scenes)
 
     def _advertise_if_installed(self, topic: topics.Topic, check: Callable[[], None] = lambda: None) -> Any:
         try:
@@ -119,10 +134,10 @@ class BridgeNode(Node):
         self._ego_state.publish(encode.ego_state(replace(scene, command=self._cab.command), batch))
 
     def _on_trajectory(self, message: Any) -> None:
-        carriageway, settings = self._scenes.carriageway, self._settings
-        if carriageway is None:
+        t, settings = decode.seconds(message.header.stamp), self._settings
+        if (carriageway := self._scenes.carriageway_at(t)) is None:
             return
-        t, trajectory = decode.seconds(message.header.stamp), decode.trajectory(message.segments)
+        trajectory = decode.trajectory(message.segments)
 
         def on_map(points: sampling.Points) -> map_plan.MapPlan:
             course = carriageway.to_map(points.at, settings.front_offset)
@@ -146,11 +161,13 @@ class BridgeNode(Node):
         since = time.monotonic() - SILENT_AFTER
         present = {
             "odometry": self._odometry_at > since,
-            "a centre line": self._scenes.carriageway is not None,
+            "a route on the map" if self._settings.map else "a centre line": self._scenes.carriageway is not None,
             "objects": self._feed_at > since or self._settings.objects_type is ObjectSource.V2X,
             "the operation mode": not self._cab.awaits_mode,
         }
         values = {**self._inputs.counts, "odometry_outliers": self._scenes.odometer.outliers}
+        if self._scenes.on_map and self._scenes.on_map.fault:
+            return Condition(DiagnosticStatus.ERROR, self._scenes.on_map.fault, values)
         if missing := [name for name, is_there in present.items() if not is_there]:
             return Condition(DiagnosticStatus.STALE, f"waiting for {', '.join(missing)}", values)
         return Condition(DiagnosticStatus.OK, "on the road", values)
@@ -167,6 +184,7 @@ def _check_topic_names(settings: BridgeSettings) -> None:
 
 
 def main() -> int:
+    sys.setswitchinterval(SWITCH_EVERY)
     return run_node(BridgeNode)
 
 

@@ -14,12 +14,13 @@ import yaml
 from cav_planner.model.command import DriverCommand
 from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Takeover, Target, Verdict
 from cav_planner.model.platoon import Ask, PlatoonRequest, PlatoonResponse, Role
-from cav_planner.model.road import Piece, Road
+from cav_planner.model.road import Fork, Merge, Piece, Road, SolidLine
 from cav_planner.model.scene import Feed
 from cav_planner.model.trajectory import Action, Segment, Trajectory
 from cav_planner.model.vehicles import Kind, Vehicle, Vehicles
 from cav_planner.ros.flaws import BadMessageError as BadMessageError
 from cav_planner.ros.flaws import Flaw, Note, ignore, screen
+from cav_planner.ros.topics import Topic
 from cav_planner.ros.view import View
 
 MOST_VEHICLES = 5000
@@ -113,6 +114,11 @@ def checked(them: Vehicles, note: Note = ignore) -> Vehicles:
     return them if kept.all() else them.take(kept)
 
 
+def check_size(data: bytes, topic: Topic) -> None:
+    if len(data) > topic.largest:
+        raise BadMessageError(f"it has {len(data)} bytes, and the limit is {topic.largest}")
+
+
 def road(message: Any) -> Road:
     pieces = tuple(Piece(one.start, one.end, tuple(one.speed_limits.tolist()), one.grade) for one in message.pieces)
     if not pieces:
@@ -131,7 +137,16 @@ def road(message: Any) -> Road:
     if not 1 <= message.lane_width <= 20:
         raise BadMessageError(f"lane_width is {message.lane_width}")
     destination = _not_nan("destination", message.destination) if message.has_destination else math.inf
-    whole = Road(pieces, message.lane_width, destination, tuple(message.destination_lanes.tolist()))
+    whole = Road(
+        pieces,
+        message.lane_width,
+        destination,
+        tuple(message.destination_lanes.tolist()),
+        tuple(SolidLine(one.lane, one.side, one.start, one.end) for one in message.solid_lines),
+        tuple(Fork(one.x, tuple(one.lanes.tolist())) for one in message.forks),
+        tuple(Merge(one.lane, one.side, one.start, one.end, bool(one.gives_way)) for one in message.merges),
+        message.numbering,
+    )
     if whole.fault:
         raise BadMessageError(whole.fault)
     return whole

@@ -19,6 +19,7 @@ from cav_planner.loading.config import flatten
 from cav_planner.model.command import DriverCommand
 from cav_planner.model.plan import Gap, Plan, Verdict
 from cav_planner.model.platoon import PlatoonRequest, PlatoonResponse
+from cav_planner.model.road import Merge, SolidLine
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, Trajectory
@@ -117,6 +118,10 @@ def feed(one: Feed, batch: int = 0) -> Any:
         intents=[msg.Intent(vehicle=int(who), segments=_segments(intent)) for who, intent in one.intents.items()],
         batch=batch,
         destination_lanes=[*map(int, road.destination_lanes)],
+        solid_lines=[msg.SolidLine(**_stretch(line)) for line in road.solid_lines],
+        forks=[msg.Fork(x=float(x), lanes=[*map(int, lanes)]) for x, lanes in road.forks],
+        merges=[msg.Merge(**_stretch(merge), gives_way=bool(merge.gives_way)) for merge in road.merges],
+        numbering=int(road.numbering),
     )
 
 
@@ -210,6 +215,10 @@ def view(one: View, its_status: Any) -> Any:
 
 def settings(values: Settings) -> Any:
     return String(data=yaml.safe_dump(flatten(values), sort_keys=False))
+
+
+def _stretch(one: SolidLine | Merge) -> dict[str, Any]:
+    return {"lane": int(one.lane), "side": int(one.side), "start": float(one.start), "end": float(one.end)}
 
 
 def _gap(gap: Gap) -> Any:

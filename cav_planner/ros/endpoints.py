@@ -12,7 +12,7 @@ from rclpy.qos_overriding_options import QoSOverridingOptions
 from rclpy.serialization import deserialize_message
 
 from cav_planner.model.errors import InputError
-from cav_planner.ros.decode import BadMessageError
+from cav_planner.ros.decode import BadMessageError, check_size
 from cav_planner.ros.flaws import Flaw
 from cav_planner.ros.topics import Topic
 
@@ -44,8 +44,7 @@ def advertise(node: Node, topic: Topic) -> Any:
 
 
 def unpack(data: bytes, topic: Topic) -> Any:
-    if len(data) > topic.largest:
-        raise BadMessageError(f"it has {len(data)} bytes, and the limit is {topic.largest}")
+    check_size(data, topic)
     try:
         return deserialize_message(data, message_class(topic.type))
     except (RuntimeError, ValueError, SystemError) as error:

@@ -35,7 +35,8 @@ MODE_COLOURS = {
 }
 
 
-def markers(view: View, sheet: Sheet = STRAIGHT) -> Any:
+def markers(view: View, sheet: Sheet = STRAIGHT, lanes: list[Any] | None = None) -> Any:
+    """`lanes` are drawn in place of the planner's road."""
     ego, road, plan = view
     tracks, doubts = (
         [one for one in vehicles if -BEHIND < one.x - ego.x < AHEAD] for vehicles in (plan.tracks.rows(), plan.doubts)
@@ -46,7 +47,7 @@ def markers(view: View, sheet: Sheet = STRAIGHT) -> Any:
         "subject": sheet.boxes([ego], [BLUE]),
         "plan": _plan(sheet, ego, plan),
         "candidates": _candidates(sheet, plan),
-        "road": _road(sheet, road, ego.x) if road else [],
+        "road": lanes or (_road(sheet, road, ego.x) if road else []),
         "gap": [_gap(sheet, plan.gap, road)] if plan.gap and road else [],
         "vehicles": sheet.boxes(tracks, [PURPLE if one.platoon else GREY for one in tracks]),
         "doubts": sheet.boxes(doubts, [FAINT] * len(doubts)),

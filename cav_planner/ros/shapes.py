@@ -42,7 +42,7 @@ class Sheet(NamedTuple):
     def strokes(self, ends: Sequence[Place], width: float, colour: Colour, z: float = 0.0) -> Any:
         """A short straight line between each two places."""
         x, y = np.array(ends, dtype=float).reshape(-1, 2).T
-        return Marker(type=Marker.LINE_LIST, points=self._points(x, y, z), scale=Vector3(x=width), color=_rgba(colour))
+        return line_list(self.place(x, y)[0] + np.array((0.0, 0.0, z)), width, colour)
 
     def boxes(self, vehicles: Sequence[Vehicle], colours: Sequence[Colour], margin: float = 0.0) -> list[Any]:
         x, y = np.array([(one.x - one.length / 2, one.y) for one in vehicles], dtype=float).reshape(-1, 2).T
@@ -77,6 +77,12 @@ class Sheet(NamedTuple):
 
 
 STRAIGHT = Sheet(topics.ROAD_FRAME, lambda x, y: (np.column_stack((x, y, 0 * x)), 0 * x))
+
+
+def line_list(ends: Floats, width: float, colour: Colour) -> Any:
+    """From rows of x, y and z."""
+    points = [Point(x=x, y=y, z=z) for x, y, z in ends.tolist()]
+    return Marker(type=Marker.LINE_LIST, points=points, scale=Vector3(x=width), color=_rgba(colour))
 
 
 def _rgba(colour: Colour) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cav_planner.frames.line_file import read_centre_line
 from cav_planner.loading import config
+from cav_planner.maps.reader import check_map
 from cav_tools import options, progress
 from cav_tools.exits import Exit, deferred_signals
 from cav_tools.shadow.drive import ShadowDrive
@@ -27,7 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--centre-line", metavar="FILE", help="a table of x and y along a lane's middle (default: the recorded drive)"
     )
-    shortcuts = ("controller", "value_of_time", "profile")
+    parser.add_argument(
+        "--start", metavar="X,Y", dest="needless_start", help="not used: the recorded drive gives the start"
+    )
+    shortcuts = ("map", "goal", "controller", "value_of_time", "profile")
     options.add_settings_options(parser, shortcuts, config.defaults(TripSettings, PROFILE))
     options.add_output_options(parser)
 
@@ -41,6 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
     check_folder(arguments.out, arguments.overwrite)
     if settings.centre_line:
         read_centre_line(Path(settings.centre_line).expanduser())
+    if settings.map:
+        check_map(Path(settings.map).expanduser())
     with progress.trip_bar("Finding the road ") as bar:
         drive = ShadowDrive(survey(arguments.bag, settings, given.values, partial(progress.show, bar)), settings)
     with deferred_signals() as signals:

@@ -11,7 +11,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from cav_planner.ros import decode, topics
+from cav_planner.ros import decode, map_view, topics
 from cav_planner.ros.endpoints import Inputs, OnDemand, advertise
 from cav_planner.ros.health import Condition, Health
 from cav_planner.ros.parameters import declare_settings, warn_of_unknown
@@ -39,6 +39,9 @@ class ViewNode(Node):
         self._health = Health(self, self._examine)
         self._inputs = Inputs(self, self._health.warn, then=lambda: None)
         self._views = OnDemand(self._inputs, topics.PLANNER_VIEW, self._on_view)
+        self._map_views = OnDemand(self._inputs, topics.MAP_VIEW, self._on_map_view)
+        self._on_map: tuple[float, Any] = -math.inf, None
+        """When the bridge's newest picture came, and its content."""
         self._controls = advertise(self, topics.DEMO_CONTROLS)
         self._address, self._has_demo, self._asked_at = "", False, -math.inf
         self._newest: tuple[float, dict[str, Any]] | None = None
@@ -52,14 +55,19 @@ class ViewNode(Node):
             Spinner(self, interrupted).wait()
 
     def _look_around(self) -> None:
-        self._views.want(time.monotonic() < self._asked_at + CLOSED_AFTER)
+        for views in (self._views, self._map_views):
+            views.want(time.monotonic() < self._asked_at + CLOSED_AFTER)
         # A recorder subscribes too, so the count alone does not tell.
         self._has_demo = self._controls.get_subscription_count() > 0 and any(
             one.node_name == "demo" for one in self.get_subscriptions_info_by_topic(self._controls.topic_name)
         )
 
     def _on_view(self, message: Any) -> None:
-        self._newest = time.monotonic(), shown_cycle(decode.view(message))
+        now, (came_at, on_map) = time.monotonic(), self._on_map
+        self._newest = now, shown_cycle(decode.view(message), on_map if now - came_at < CLOSED_AFTER else None)
+
+    def _on_map_view(self, message: Any) -> None:
+        self._on_map = time.monotonic(), map_view.content(message)
 
     def _state(self) -> dict[str, Any]:
         self._asked_at = now = time.monotonic()

@@ -18,6 +18,9 @@ from cav_tools.shadow.rehearsal import Rehearsal
 from cav_tools.shadow.sensors import SensorMeter
 from cav_tools.shadow.survey import Survey, Unpacker
 
+MOST_NOTES = 10
+"""On the route, since a drive through a town would fill a page with them."""
+
 
 class ShadowDrive:
     def __init__(self, survey: Survey, settings: Settings) -> None:
@@ -26,7 +29,11 @@ class ShadowDrive:
         self.rehearsed_speeds: list[float] = []
         self.sensors, self.rehearsal = SensorMeter(), Rehearsal(settings)
         self.is_complete = False
-        self.scenes = SceneBuilder(survey.bridge, partial(self._leave_out, "object lists"), self._note)
+        self._said: dict[str, None] = {}
+        drop_list, drop_line = (partial(self._leave_out, what) for what in ("object lists", "centre lines"))
+        self.scenes = SceneBuilder(survey.bridge, drop_list, self._note, drop_line, self._hear)
+        if (on_map := self.scenes.on_map) and not on_map.is_reading and on_map.fault:
+            raise InputError(on_map.fault)
         self._observer, self._unpack = Observer(settings), Unpacker(survey.bag)
         self._legs = {leg.begins: leg for leg in survey.legs}
         self._odometry_messages = 0
@@ -37,7 +44,7 @@ class ShadowDrive:
     def notes(self) -> list[str]:
         counted = self._left_out.items()
         left_out = [f"Left out {count} of the {what}, the first since {self._causes[what]}." for what, count in counted]
-        return self.survey.notes + left_out
+        return [*self.survey.notes, *self._said, *left_out]
 
     def run(self, progress: Progress, interrupted: Callable[[], bool]) -> None:
         for record in stream_bag(Bag(self.survey.bag.path), lambda stream: bool(self._handler(stream)), progress):
@@ -60,7 +67,7 @@ class ShadowDrive:
         if stream == survey.objects:
             return self._on_objects
         if stream == survey.centre_line:
-            return lambda record: self.scenes.add_centre_line(self._unpack(record))
+            return lambda record: self.scenes.add_centre_line(record.data)
         if stream.type == topics.TF_STATIC.type and stream.topic.endswith(survey.bridge.tf_static_topic):
             return lambda record: self.scenes.add_static_transforms(self._unpack(record))
         return None
@@ -102,6 +109,13 @@ class ShadowDrive:
         self.rehearsed_speeds.append(self.rehearsal.step(scene))
         for feed in scene.feeds:
             self.sensors.tracks.add(feed, scene.ego)
+
+    def _hear(self, text: str, is_fault: bool) -> None:
+        """Of the map and the route. A bad goal is refused at the start, where the user has given it."""
+        if is_fault and self.survey.bridge.goal and not self.opinions:
+            raise InputError(text.removesuffix("; following the main road"))
+        if len(self._said) < MOST_NOTES:
+            self._said[f"{text}."] = None
 
     def _note(self, flaw: Flaw) -> None:
         self._leave_out("objects" if flaw.objects else "objects' fields", flaw.cause, flaw.objects + flaw.fields)

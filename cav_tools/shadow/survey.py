@@ -48,7 +48,7 @@ class Survey:
     objects: Stream | None
     centre_line: Stream | None
     legs: list[Leg]
-    """Empty if a centre line is given."""
+    """Empty if a centre line or a map is given."""
     notes: list[str]
 
 
@@ -78,7 +78,7 @@ def survey(path: Path, settings: ShadowSettings, given: Container[str], progress
     bridge = settings.for_planner(settings)
     if "map_frame" not in given:
         bridge = replace(bridge, map_frame=frames[odometry])
-    if "road.speed_limit" not in given:
+    if "road.speed_limit" not in given and not settings.map:
         limit = min(max(math.ceil(roads[odometry].top_speed), LIMITS[0]), LIMITS[1])
         bridge = replace(bridge, road=replace(bridge.road, speed_limit=float(limit)))
         notes.append(
@@ -92,8 +92,8 @@ def survey(path: Path, settings: ShadowSettings, given: Container[str], progress
     if objects is None:
         notes.append(_no_objects(settings.objects_type))
 
-    line = _centre_line(present, settings, given, notes)
-    legs = [] if line or settings.centre_line else roads[odometry].legs
+    line = None if settings.map else _centre_line(present, settings, given, notes)
+    legs = [] if line or settings.centre_line or settings.map else roads[odometry].legs
     return Survey(bag, bridge, odometry, objects, line, legs, bag.notes + notes)
 
 

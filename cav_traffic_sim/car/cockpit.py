@@ -45,7 +45,7 @@ class Cockpit:
     def __init__(self, settings: TripSettings, road: Road, engaged: bool = True) -> None:
         self.command = DriverCommand(engaged)
         """In force. One from elsewhere may be put in its place."""
-        self._settings, self._road = settings, road
+        self._settings, self.road = settings, road
         self._human: Human | None = None
         self._stalk_lane: int | None = None
         """The lane that the stalk asks for, while it is held."""
@@ -74,7 +74,7 @@ class Cockpit:
 
     def course(self, now: Outlook) -> tuple[list[float], list[State]] | None:
         """Call it once a cycle. The person's course, or None while the planner drives."""
-        if self._stalk_lane is not None and abs(now.ego.y - self._road.centre(self._stalk_lane)) < CENTRED:
+        if self._stalk_lane is not None and abs(now.ego.y - self.road.centre(self._stalk_lane)) < CENTRED:
             self._release_stalk()
         if self.command.engaged:
             self._human = None
@@ -87,16 +87,17 @@ class Cockpit:
         return self._at_the_wheel(now)
 
     def _at_the_wheel(self, now: Outlook) -> Human:
-        self._human = self._human or Human(self._settings.drivers, self._road, now.t, now.ego)
+        self._human = self._human or Human(self._settings.drivers, self.road, now.t, now.ego)
+        self._human.road = self.road
         return self._human
 
     def _turn(self, side: int, now: Outlook) -> None:
-        lane = self._road.lane_at(now.ego.y) + side
+        lane = self.road.lane_at(now.ego.y) + side
         if not self.command.engaged:
             self._at_the_wheel(now).change_lane(side, *now)
         elif self.command.lane_request:
             self._release_stalk()
-        elif 0 <= lane < self._road.lanes:
+        elif 0 <= lane < self.road.lanes:
             self.command, self._stalk_lane = replace(self.command, lane_request=side), lane
 
     def _release_stalk(self) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cav_planner.model.arrays import Floats
 from cav_planner.model.trajectory import ROLLING, State, headings
+from cav_planner.model.vehicles import Vehicle
 from cav_traffic_sim.car.bicycle import Motion
 from cav_traffic_sim.car.path import Places, TimedPath
 
@@ -43,6 +44,10 @@ class Ground:
         waves, rest = np.divmod(x, _WAVELENGTH)
         centre = self._origin + waves * self._wave[-1] + np.interp(rest, self._grid, self._wave)
         return centre + 1j * y * np.exp(1j * self.heading(x))
+
+    def under(self, x: Floats, y: Floats, ego: Vehicle) -> tuple[Places, Places, Floats]:
+        """Where others are, their way for each metre of x, and its curvature for each metre of x."""
+        return self.place(x, y), self.stretch(x, y) * np.exp(1j * self.heading(x)), self.curvature(x)
 
     def path(self, times: Floats, front: Floats, y: Floats, v: Floats, vy: Floats) -> TimedPath:
         """The rear axle's, from the front bumper's motion on the road."""

@@ -27,7 +27,7 @@ TOUCHING = 0.1
 class Human:
     def __init__(self, settings: DriverSettings, road: Road, t: float, ego: Vehicle) -> None:
         """Takes the wheel now, and steers for the lane that the car is heading into."""
-        self._settings, self._road = settings, road
+        self._settings, self.road = settings, road
         self._idm = Idm(settings.acceleration, settings.deceleration, settings.standstill)
         self._brakes_until = -math.inf
         self._steer_for(road.lane_at(ego.y + ego.vy * STEERING_TIME / 4), t, ego)
@@ -37,7 +37,7 @@ class Human:
 
     def change_lane(self, side: int, t: float, ego: Vehicle, others: Vehicles) -> None:
         """If that lane is open and has room."""
-        road, lane = self._road, self._lane + side
+        road, lane = self.road, self._lane + side
         if not (0 <= lane < road.lanes and road.speed_limit(ego.x, lane) and ego.v > SLOWEST_CHANGE):
             return
         there = others.take(abs(others.y - road.centre(lane)) < road.lane_width / 2)
@@ -59,15 +59,15 @@ class Human:
         return times, states
 
     def _steer_for(self, lane: int, t: float, ego: Vehicle) -> None:
-        goal = self._road.centre(lane)
+        goal = self.road.centre(lane)
         evenly = 2 * (goal - ego.y) / ego.vy if (goal - ego.y) * ego.vy > 0 else math.inf  # much longer would overshoot
         self._lane, self._since, self._takes = lane, t, min(max(evenly, QUICKEST_STEERING), STEERING_TIME)
         self._curve = coming_to_rest(ego.y, ego.vy, 0.0, goal, self._takes)
 
     def _in_the_way(self, ego: Vehicle, others: Vehicles) -> list[tuple[float, float]]:
         """The rear end and the speed of the nearest vehicle at either end of the move, and of the lane's end."""
-        found = [(one.start, 0.0) for one in self._road.closures if one.lane == self._lane and one.end > ego.x][:1]
-        for y in (ego.y, self._road.centre(self._lane)):
+        found = [(one.start, 0.0) for one in self.road.closures if one.lane == self._lane and one.end > ego.x][:1]
+        for y in (ego.y, self.road.centre(self._lane)):
             ahead = others.take((others.x > ego.x) & (abs(others.y - y) < (others.width + ego.width) / 2 + SIDE_ROOM))
             if len(ahead):
                 nearest = ahead.row(int((ahead.x - ahead.length).argmin()))
@@ -76,7 +76,7 @@ class Human:
 
     def _pedals(self, t: float, x: float, v: float, in_the_way: list[tuple[float, float]]) -> float:
         settings = self._settings
-        limit = self._road.speed_limit(x, self._lane) or SLOWEST_CHANGE
+        limit = self.road.speed_limit(x, self._lane) or SLOWEST_CHANGE
         a = min(
             float(idm_acceleration(self._idm, v, limit, max(back - x, TOUCHING), speed, settings.time_gap))
             for back, speed in in_the_way or [(math.inf, v)]

@@ -28,6 +28,10 @@ class TraceRow(NamedTuple):
     """Bumper to bumper; None with no leader."""
     platoon: Role
     mode: Mode
+    map_x: float | None = None
+    map_y: float | None = None
+    heading: float | None = None
+    """With the last two, of the vehicle's centre, if the road is on a map."""
 
 
 class Collision(NamedTuple):

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Container
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from cav_planner.model.plan import Plan
 from cav_planner.model.trajectory import Trajectory
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.simulation import Simulation
+
+if TYPE_CHECKING:
+    from cav_planner.maps.overhead import Overhead
 
 BEHIND, AHEAD = 150.0, 320.0
 """The metres of road that a frame shows."""
@@ -82,6 +85,8 @@ class Snapshot(NamedTuple):
     decision: ShownDecision | None
     """None if the plan was late, and at the end."""
     neighbours: list[ShownNeighbour]
+    overhead: "Overhead | None" = None
+    """The same cycle on the map, if it is driven on one."""
 
 
 def snapshot_from_json(stored: list[Any]) -> Snapshot:
@@ -161,6 +166,8 @@ class Playback:
         self._step, self._last_state = self._step + 1, state
 
     def _frame(self, simulation: Simulation, ego: Vehicle, others: Vehicles, plan: Plan | None) -> Snapshot:
+        neighbours = shown_neighbours(ego, others, simulation.name_of, simulation.totals)
+        on_map, shown = simulation.on_map, [one.id for one in neighbours]
         return Snapshot(
             t=round(simulation.t, 3),
             x=round(ego.x, 2),
@@ -171,7 +178,8 @@ class Playback:
             gap=None if self.gap is None else round(self.gap, 1),
             fuel=round(simulation.subject.fuel, 7),
             decision=shown_decision(plan, simulation.t, ego.x) if plan else None,
-            neighbours=shown_neighbours(ego, others, simulation.name_of, simulation.totals),
+            neighbours=neighbours,
+            overhead=on_map.overhead(ego, shown, plan) if on_map else None,
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from cav_planner.files.text import MEGABYTE, read_text
 from cav_planner.model.errors import InputError
 from cav_traffic_sim.results.playback import AHEAD, BEHIND, Playback, Snapshot, script_safe_json, snapshot_from_json
-from cav_traffic_sim.results.scenery import scenery
+from cav_traffic_sim.results.scenery import map_scenery, scenery
 from cav_traffic_sim.results.summary import FORMAT_VERSION, Summary
 from cav_traffic_sim.settings import TrafficKind, TripSettings
 from cav_traffic_sim.simulation import Simulation
@@ -25,12 +25,13 @@ def report_page(simulation: Simulation, playback: Playback, summary: Summary) ->
         "summary": {**summary, "fleet": {}},
         **scenery(road, ego, ego.x - summary["distance_m"] - BEHIND, ego.x + AHEAD),
         "ramps": _ramps(simulation.settings),
+        "map": simulation.on_map and map_scenery(*simulation.on_map.scenery()),
         "stride": playback.frames.stride,
     }
     reels = f'"frames":{playback.frames.as_json()},"surveys":{playback.surveys.as_json()}'
     parts = {
         "style": page_files("base.css", "report.css"),
-        "script": page_files("base.js", "trip.js", "road.js", "why.js", "charts.js", "report.js"),
+        "script": page_files("base.js", "trip.js", "road.js", "map.js", "why.js", "charts.js", "report.js"),
         "data": f'{{"facts":{script_safe_json(facts)},{reels}}}',
     }
     return filled(page_files("report.html"), parts)
@@ -57,6 +58,6 @@ def read_report(path: Path) -> tuple[dict[str, Any], list[Snapshot]]:
 
 def _ramps(settings: TripSettings) -> list[tuple[float, int]]:
     """Each one's place, and the side of it on which the ramp lies: -1 for an entry, 1 for an exit."""
-    if not TrafficKind.of(settings.traffic).is_built_in:
+    if settings.map or not TrafficKind.of(settings.traffic).is_built_in:
         return []
     return [(x, -1) for x in settings.road.on_ramps] + [(x, 1) for x in settings.road.off_ramps]

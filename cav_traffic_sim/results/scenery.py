@@ -1,10 +1,16 @@
 """The road and the subject's size, as the report and the live page draw them."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
+
+import numpy as np
 
 from cav_planner.model.road import Road
 from cav_planner.model.vehicles import Vehicle
+
+if TYPE_CHECKING:
+    from cav_planner.maps.sketch import Patch
 
 MOST_PIECES = 5000
 FARTHEST = 1e12
@@ -33,6 +39,19 @@ def scenery(road: Road, ego: Vehicle, start: float, end: float) -> dict[str, Any
         "outlines": [outline for lane in range(road.lanes) for outline in _outlines(road, lane, start, end)],
         "length": ego.length,
         "width": ego.width,
+    }
+
+
+def map_scenery(lanes: "Sequence[Patch]", goal: complex | None, trail: Sequence[complex] = ()) -> dict[str, Any]:
+    """`trail` is the way that was driven."""
+
+    def rounded(places: Any) -> list[list[float]]:
+        return np.column_stack((np.real(places), np.imag(places))).round(2).tolist()
+
+    return {
+        "lanes": [(rounded(one.right), rounded(one.left), one.line, one.level) for one in lanes],
+        "goal": None if goal is None else rounded([goal])[0],
+        "trail": rounded(trail),
     }
 
 

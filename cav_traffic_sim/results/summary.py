@@ -86,6 +86,7 @@ class Summary(Driving):
     notes: list[str]
     settings: dict[str, Any]
     exit_made: bool | None
+    goal_reached: bool | None
 
 
 def summarise(simulation: Simulation, settings: TripSettings, cycle_ms: Percentiles, late_plans: int) -> Summary:
@@ -115,6 +116,7 @@ def summarise(simulation: Simulation, settings: TripSettings, cycle_ms: Percenti
         "notes": list(simulation.notes),
         "settings": flatten(settings),
         "exit_made": simulation.exit_made,
+        "goal_reached": simulation.goal_reached,
     }
 
 
@@ -123,11 +125,14 @@ def closing_lines(summary: Summary) -> str:
     settings, cycle = summary["settings"], summary["cycle_ms"]
     distance, duration = summary["distance_m"], summary["duration_s"]
     traffic = settings["traffic"] or f"{settings['state']} traffic, seed {settings['seed']}"
+    traffic += f", on {settings['map']}" if settings.get("map") else ""
     ending = "" if summary["complete"] else f": {why_given_up(summary)}" if summary["stalled"] else ", stopped early"
     gap = "no leader" if summary["min_gap_m"] is None else f"smallest gap {summary['min_gap_m']:.1f} m"
     caused = f", {summary['collisions_caused']} caused by the planner" if summary["collisions"] else ""
     first = f" (first at {summary['contacts'][0]['t']:.1f} s)" if summary["contacts"] else ""
     left = {True: ", exit made", False: ", exit missed", None: ""}[summary.get("exit_made")]
+    if settings.get("map"):
+        left = {True: ", goal reached", False: ", goal not reached", None: ""}[summary["goal_reached"]]
     lines = [
         f"{settings['controller']} in {traffic}{ending}",
         f"  driven    {distance / 1000:.2f} km in {duration:.1f} s, mean {distance / (duration or 1):.1f} m/s",

@@ -11,11 +11,12 @@ BUFFERED_ROWS = 100
 class Traces:
     """A file for each vehicle of the fleet. None stays open, so a fleet may outnumber the file descriptors."""
 
-    def __init__(self, folder: Path, fleet: int) -> None:
+    def __init__(self, folder: Path, fleet: int, has_poses: bool = False) -> None:
         self._folder = folder
         self._pending: dict[int, list[TraceRow]] = {vehicle: [] for vehicle in range(1, fleet + 1)}
+        columns = TraceRow._fields[: None if has_poses else TraceRow._fields.index("map_x")]
         for vehicle in self._pending:
-            self._write(vehicle, "x", [",".join(TraceRow._fields) + "\n"])
+            self._write(vehicle, "x", [",".join(columns) + "\n"])
 
     def add(self, rows: Mapping[int, list[TraceRow]]) -> None:
         for vehicle, pending in self._pending.items():
@@ -37,4 +38,5 @@ class Traces:
 def _line(row: TraceRow) -> str:
     gap = "" if row.gap is None else f"{row.gap:.4f}"
     motion = f"{row.t:.1f},{row.x:.4f},{row.y:.4f},{row.v:.4f},{row.a:.4f},{row.lane},{gap}"
-    return f"{motion.replace('-0.0000', '0.0000')},{row.platoon.value},{row.mode.value}\n"
+    pose = "" if row.map_x is None else f",{row.map_x:.3f},{row.map_y:.3f},{row.heading:.5f}"
+    return f"{motion.replace('-0.0000', '0.0000')},{row.platoon.value},{row.mode.value}{pose}\n"

@@ -40,7 +40,9 @@ class Results:
         self._simulation, self._settings = simulation, settings
         self._cycles = CycleTimes()
         self._late_plans = 0
-        self._files = _Files(folder, Traces(folder, settings.fleet), Playback()) if folder else None
+        self._files = (
+            _Files(folder, Traces(folder, settings.fleet, simulation.has_poses), Playback()) if folder else None
+        )
 
     def step(self, plans: Sequence[Plan | None], cycle_ms: Iterable[float]) -> None:
         """Advance the simulation with a plan for each of its scenes, and note what the plans took to make."""

@@ -26,7 +26,7 @@ class CockpitLink:
 
     def drive(self) -> None:
         """Before each step of the world. While the person drives, the car has that course in place of the path."""
-        car = self._simulation.car
+        car, self._cockpit.road = self._simulation.car, self._simulation.road
         if car and (course := self._cockpit.course(self._outlook())):
             car.path = car.path_through(*course)
         self._tell()

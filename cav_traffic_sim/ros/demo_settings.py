@@ -37,27 +37,31 @@ def demo_trip(trip: TripSettings) -> TripSettings:
     """The bridge knows one limit for all lanes, so the built-in road gets its highest in each. Raises InputError."""
     if trip.fleet > 1 or trip.penetration:
         raise InputError("the demo drives one vehicle, so fleet must be 1 and penetration 0")
-    if trip.speed_limit or not TrafficKind.of(trip.traffic).is_built_in:
+    if trip.speed_limit or trip.map or not TrafficKind.of(trip.traffic).is_built_in:
         return trip
     return replace(trip, road=replace(trip.road, speed_limits=_levelled(trip.road.speed_limits)))
 
 
 def bridge_for(trip: TripSettings, road: Road, ego: Vehicle) -> BridgeSettings:
-    limit = max(max(piece.speed_limits) for piece in road.pieces)
-    return BridgeSettings(
+    vehicle = BridgeSettings(
         objects_type=ObjectSource.PERCEIVED,
         front_offset=AXLE_TO_FRONT,
         length=ego.length,
         width=ego.width,
         period=trip.planner.period,
-        road=CarriagewaySettings(
-            lanes=road.lanes,
-            lane_width=road.lane_width,
-            speed_limit=limit,
-            destination=road.destination - ego.x + LINE_BEHIND if road.destination_lanes else 0.0,
-            destination_lanes=road.destination_lanes,
-        ),
     )
+    if trip.map:
+        limit, bend = trip.speed_limit or CarriagewaySettings.speed_limit, trip.road.bend_acceleration
+        on_map = CarriagewaySettings(speed_limit=limit, bend_acceleration=bend)
+        return replace(vehicle, map=trip.map, goal=trip.goal, road=on_map)
+    on_line = CarriagewaySettings(
+        lanes=road.lanes,
+        lane_width=road.lane_width,
+        speed_limit=max(max(piece.speed_limits) for piece in road.pieces),
+        destination=road.destination - ego.x + LINE_BEHIND if road.destination_lanes else 0.0,
+        destination_lanes=road.destination_lanes,
+    )
+    return replace(vehicle, road=on_line)
 
 
 def _levelled(limits: tuple[float, ...]) -> tuple[float, ...]:

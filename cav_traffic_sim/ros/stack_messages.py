@@ -10,6 +10,7 @@ from geometry_msgs.msg import Point, Pose, PoseStamped, Transform, TransformStam
 from nav_msgs.msg import Odometry, Path
 
 from cav_planner import msg
+from cav_planner.model.vehicles import Vehicle
 from cav_planner.ros import decode, encode
 from cav_traffic_sim.car.bicycle import Motion
 from cav_traffic_sim.car.ground import Ground
@@ -43,21 +44,23 @@ def transform(of: Any) -> Any:
     return TransformStamped(header=of.header, child_frame_id=of.child_frame_id, transform=moved)
 
 
-def objects(listed: ObjectList, ground: Ground, frame: ListFrame, motions: Sequence[Motion], epoch: float) -> Any:
+def objects(
+    listed: ObjectList, ground: Ground, frame: ListFrame, motions: Sequence[Motion], epoch: float, ego: Vehicle
+) -> Any:
     """Velocities are over the ground in either frame. `motions` are the car's around the time of the list."""
     boxes, origin, facing = listed.boxes, 0j, 0.0
     if frame is ListFrame.VEHICLE:
         car = min(motions, key=lambda motion: abs(motion.t - listed.t))
         way = car.v * (listed.t - car.t)
         origin, facing = car.place + cmath.rect(way, car.heading), car.heading + way * car.curvature
-    x = boxes.x - boxes.length / 2
-    stretch, heading = ground.stretch(x, boxes.y), ground.heading(x) - facing
+    place, along, turning = ground.under(boxes.x - boxes.length / 2, boxes.y, ego)
+    along = along * cmath.rect(1.0, -facing)
     columns = (
         boxes.id,
-        (ground.place(x, boxes.y) - origin) * cmath.rect(1.0, -facing),
-        heading + listed.heading,
-        (boxes.v * stretch + 1j * boxes.vy) * np.exp(1j * heading),
-        (boxes.a + 1j * boxes.v**2 * ground.curvature(x)) * stretch * np.exp(1j * heading),
+        (place - origin) * cmath.rect(1.0, -facing),
+        np.angle(along) + listed.heading,
+        (boxes.v + 1j * boxes.vy / abs(along)) * along,
+        (boxes.a + 1j * boxes.v**2 * turning) * along,
         boxes.length,
         boxes.width,
     )

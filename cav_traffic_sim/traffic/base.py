@@ -4,16 +4,19 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from cav_planner.model.arrays import Floats, Ints, Mask
 from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.road import Road
+from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
-from cav_traffic_sim.car.ground import Ground
 from cav_traffic_sim.settings import LARGEST_FLEET, TripSettings
+
+if TYPE_CHECKING:
+    from cav_traffic_sim.traffic.on_map.trip import MapTrip
 
 SUBJECT = 1
 """The subject's id. The rest of a fleet counts up from it."""
@@ -50,8 +53,8 @@ class Traffic(ABC):
     is_planned: Mask
     planned: list[int]
     """The ids that planners drive, the subject first."""
-    ground: Ground | None = None
-    """Where the road lies, if it is on a map."""
+    on_map: "MapTrip | None" = None
+    """The subject's way, if it drives on a map."""
 
     def __init__(self, settings: TripSettings) -> None:
         self.settings = settings
@@ -60,10 +63,6 @@ class Traffic(ABC):
         """When the traffic runs out."""
         self.lost_subject = False
         """Whether the traffic has taken the subject off the road, short of its destination."""
-        self.has_goal = False
-        """Whether the road's destination is a place that the subject was asked to reach."""
-        self.gave_up_goal = False
-        """Whether the trip is over because the goal can no longer be reached."""
         self.first_links: list[Coupling] = []
         self.notes: tuple[str, ...] = ()
         self.overlaps = 0
@@ -89,6 +88,10 @@ class Traffic(ABC):
     def route_again(self) -> float:
         """Replaces the road if the subject has left it. Returns the metres by which that has moved everyone's y."""
         return 0.0
+
+    def pose(self, state: State, length: float) -> tuple[float, float, float] | None:
+        """The x, y and heading of a planned vehicle's centre on the map, if the road is on one."""
+        return None
 
     def as_seen(self, ego: Vehicle, others: Vehicles) -> Vehicles:
         """Where the others truly lie, if the road went straight on from a vehicle. It decides who hides whom."""

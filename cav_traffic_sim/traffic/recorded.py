@@ -11,7 +11,7 @@ from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.errors import InputError
 from cav_planner.model.platoon import Ask, PlatoonRequest
 from cav_planner.model.road import Closure, Piece, Road
-from cav_planner.model.trajectory import INSTANT
+from cav_planner.model.trajectory import INSTANT, ROLLING, State
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.recordings.recording import Recording, Track
 from cav_traffic_sim.settings import TripSettings
@@ -21,6 +21,8 @@ from cav_traffic_sim.traffic.highway import PIECE_LENGTH
 DEFAULT_SPEED_LIMIT = 40.0
 _RATE_WINDOW = 0.2
 """Seconds over which acceleration and lateral speed are taken."""
+_TANGENT = 0.1
+"""Metres over which the road's direction is taken."""
 _ROAD_AHEAD = 2000.0
 _SLOPE_LENGTH = 50
 """Metres that share one grade. It divides PIECE_LENGTH."""
@@ -101,6 +103,15 @@ class RecordedTraffic(Traffic):
         own = self._recording.subject.platoon
         in_own_platoon = own and self._recording.tracks[request.receiver - FIRST_BACKGROUND].platoon == own
         return math.inf if request.ask is Ask.JOIN or in_own_platoon else None
+
+    def pose(self, state: State, length: float) -> tuple[float, float, float] | None:
+        if (place := self._recording.place) is None:
+            return None
+        # A box along the road turns about its centre.
+        x, y = state.x - length / 2 + np.array((0.0, _TANGENT)), np.full(2, state.y)
+        centre, ahead = place(x, y) @ (1, 1j)
+        heading = np.angle((ahead - centre) * complex(max(state.v, ROLLING), state.vy))
+        return centre.real, centre.imag, float(heading)
 
     def name_of(self, vehicle: int) -> str:
         return self._recording.tracks[vehicle - FIRST_BACKGROUND].name if vehicle >= FIRST_BACKGROUND else ""

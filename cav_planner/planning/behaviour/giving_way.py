@@ -1,11 +1,13 @@
-"""Where a ramp runs straight into the main road, there is no lane to change from. It goes, or it waits at the line."""
+"""Where a ramp runs straight into the main road, there is no lane to change from. We go, or we wait at the line."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from cav_planner.model.arrays import Floats
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
+from cav_planner.model.vehicles import Vehicle
 from cav_planner.planning.driving.envelope import Envelope
 from cav_planner.planning.driving.manoeuvre import FIRM, REACTS_IN, Outcome
 from cav_planner.planning.perception.context import PlanningContext
@@ -26,41 +28,39 @@ def next_merge(context: PlanningContext) -> Merge | None:
 def must_wait(settings: Settings, context: PlanningContext, merge: Merge, going: Outcome) -> bool:
     """Whether driving on as rolled out would take more than comfortable braking of anyone on the main road."""
     start, comfort = context.start, settings.vehicle.max_acceleration
-    to_line = merge.start - start.x
-    if start.v**2 > 2 * comfort * (to_line + OVER_THE_LINE):  # a stop in the main road's way would be worse
+    if start.v**2 > 2 * comfort * (merge.start + OVER_THE_LINE - start.x):  # a stop in the main road's way is worse
         return False
     if going.x[-1] < merge.start:  # a queue holds us back, and nothing is known of the gaps after it
         return True
-    front, v, lengths = _on_the_main_road(context, merge)
-    if not _can_follow(settings, context, merge, going, front, v, lengths, comfort):
+    if not _can_follow(settings, context, merge, going, _on_the_main_road(context, merge), comfort):
         return True
-    # Somebody may be just out of sight. That is unlikely, so firm braking will do; and from the line we see no farther.
-    unseen = (
-        start.x - context.ego.length - settings.perception.range,
-        context.road.speed_limit(merge.end + UP_TO_SPEED, merge.lane),
-        0.0,
-    )
-    is_at_the_line = start.v < CRAWLING and going.x[round(SETS_OFF_IN / STEP)] >= merge.start
-    return not (
-        is_at_the_line or _can_follow(settings, context, merge, going, *np.array(unseen)[:, None], FIRM * comfort)
-    )
+    if start.v < CRAWLING and going.x[round(SETS_OFF_IN / STEP)] >= merge.start:  # waiting would show no more
+        return False
+    # Somebody may be just out of sight. That is unlikely, so firm braking will do.
+    limit = context.road.speed_limit(merge.end + UP_TO_SPEED, merge.lane)
+    unseen = Vehicle(0, start.x - context.ego.length - settings.perception.range, 0.0, limit)
+    return not _can_follow(settings, context, merge, going, [unseen], FIRM * comfort)
 
 
-def _on_the_main_road(context: PlanningContext, merge: Merge) -> tuple[Floats, Floats, Floats]:
-    """The fronts, speeds and lengths of those in the lane that we join or on their way into it, sure or not."""
+def _on_the_main_road(context: PlanningContext, merge: Merge) -> list[Vehicle]:
+    """Those in the lane that we join or on their way into it, whether we are sure of them or not."""
     road, forecast, surroundings = context.road, context.forecast, context.surroundings
-    vehicles, centre = surroundings.vehicles, road.centre(merge.lane)
-    lanes_over = merge.side * (forecast.y[:, [0, -1]] - centre) / road.lane_width
-    has_met = forecast.front[:, -1] > merge.end
-    is_in_it = (lanes_over[:, 0] > 0.5) & ((lanes_over[:, 0] < 1.5) | (lanes_over[:, 1] < 1.5 - has_met))
-    rows = [(one.x, one.v, one.length) for one in vehicles.take(is_in_it).rows()]
-    rows += [
-        (one.x, one.v, one.length)
-        for one, _, _ in surroundings.doubtful
-        if 0.5 < merge.side * (one.y - centre) / road.lane_width < 1.5
+
+    def lanes_over(y: float) -> float:
+        return merge.side * (y - road.centre(merge.lane)) / road.lane_width
+
+    ends = zip(forecast.y[:, -1].tolist(), (forecast.front[:, -1] > merge.end).tolist(), strict=True)
+    # Who has met our road by the forecast's end has moved up a lane.
+    later = [lanes_over(y) + has_met for y, has_met in ends]
+    seen = [
+        *zip(surroundings.vehicles.rows(), later, strict=True),
+        *((one, np.inf) for one, *_ in surroundings.doubtful),
     ]
-    front, v, lengths = np.array([row for row in rows if row[0] - row[2] < merge.end]).reshape(-1, 3).T
-    return front, np.maximum(v, 0.0), lengths
+    return [
+        one
+        for one, then in seen
+        if lanes_over(one.y) > 0.5 and min(lanes_over(one.y), then) < 1.5 and one.x - one.length < merge.end
+    ]
 
 
 def _can_follow(
@@ -68,18 +68,18 @@ def _can_follow(
     context: PlanningContext,
     merge: Merge,
     going: Outcome,
-    front: Floats,
-    v: Floats,
-    lengths: Floats,
+    others: Sequence[Vehicle],
     braking: float,
 ) -> bool:
     """Whether each is past us as we cross the line, or else keeps its distance by braking once it has noticed us."""
-    crosses = int((going.x >= merge.start).argmax())
-    t, margin = STEP * np.arange(STEPS + 1 - crosses), Envelope(settings, context.surroundings).margin
-    front = front + v * (STEP * crosses + context.begin - context.t)
-    is_past = front - lengths > going.x[crosses] + margin
-    slowing_for = np.minimum(np.maximum(t - REACTS_IN, 0.0), v[:, None] / braking)
-    speeds = v[:, None] - braking * slowing_for
-    fronts = front[:, None] + v[:, None] * np.minimum(t, REACTS_IN) + slowing_for * (v[:, None] + speeds) / 2
-    gaps = going.x[crosses:] - context.ego.length - fronts
-    return bool((is_past | (gaps > margin + settings.gap.merge * speeds).all(axis=1)).all())
+    crosses, margin = int((going.x >= merge.start).argmax()), Envelope(settings, context.surroundings).margin
+    t, rear = STEP * np.arange(STEPS + 1 - crosses), going.x[crosses:] - context.ego.length
+    for other in others:
+        v = max(other.v, 0.0)
+        front = other.x + v * (STEP * crosses + context.begin - context.t)
+        slowing_for = (t - REACTS_IN).clip(0.0, v / braking)
+        speeds = v - braking * slowing_for
+        gaps = rear - front - v * np.minimum(t, REACTS_IN) - slowing_for * (v + speeds) / 2
+        if front - other.length < going.x[crosses] + margin and (gaps < margin + settings.gap.merge * speeds).any():
+            return False
+    return True

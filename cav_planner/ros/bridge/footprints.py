@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cav_planner.frames.carriageway import Boxes
+from cav_planner.frames.spots import Boxes
 from cav_planner.model.arrays import Floats
 
 SMALLEST_SIZE = 0.2

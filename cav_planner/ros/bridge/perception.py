@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cav_planner.frames.carriageway import Boxes
 from cav_planner.frames.odometry import Fix
+from cav_planner.frames.spots import Boxes
+from cav_planner.maps.navigator import Pose
 from cav_planner.model.arrays import Floats, Mask
 from cav_planner.model.vehicles import Kind
 from cav_planner.ros.bridge.footprints import SMALLEST_SIZE, Footprints
@@ -67,8 +68,20 @@ def frame(name: str) -> str:
 
 
 def check_frame(message: Any, map_frame: str) -> None:
-    if frame(message.header.frame_id) != frame(map_frame):
-        raise BadMessageError(f"it is in the frame {message.header.frame_id!r}, but map_frame is {map_frame!r}")
+    check_frame_id(message.header.frame_id, map_frame)
+
+
+def check_frame_id(frame_id: str, map_frame: str) -> None:
+    if frame(frame_id) != frame(map_frame):
+        raise BadMessageError(f"it is in the frame {frame_id!r}, but map_frame is {map_frame!r}")
+
+
+def goal(stamped: Any) -> Pose:
+    """Of a geometry_msgs/PoseStamped."""
+    place, heading = complex(stamped.pose.position.x, stamped.pose.position.y), _yaw(stamped.pose.orientation)
+    if not abs(place.real) + abs(place.imag) + abs(heading) < FARTHEST:
+        raise BadMessageError("its pose is not finite")
+    return Pose(place, heading)
 
 
 def fix(odometry: Any) -> Fix:
@@ -77,10 +90,6 @@ def fix(odometry: Any) -> Fix:
     if not (abs(x) + abs(y) + abs(pose.position.z) + abs(heading) < FARTHEST and abs(twist.x) + abs(twist.y) < FASTEST):
         raise BadMessageError("its pose or twist is not finite")
     return Fix(seconds(odometry.header.stamp), x, y, heading, twist.x, twist.y)
-
-
-def points(path: Any) -> Floats:
-    return _vectors([one.pose.position for one in path.poses])
 
 
 def matrix(transform: Any, child: str) -> Floats:

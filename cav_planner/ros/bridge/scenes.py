@@ -7,20 +7,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from cav_planner.frames.carriageway import AHEAD, BEHIND, Boxes, Carriageway
+from cav_planner.frames.carriageway import Carriageway
 from cav_planner.frames.centre_line import CentreLine
+from cav_planner.frames.jobs import Runner, at_once
 from cav_planner.frames.line_file import read_centre_line
-from cav_planner.frames.localiser import Localiser
+from cav_planner.frames.localiser import Body, Localiser
 from cav_planner.frames.mounts import Mounts, on_map
+from cav_planner.frames.spots import Boxes
+from cav_planner.maps.frame import RouteFrame
+from cav_planner.maps.localiser import MapLocaliser, Say
+from cav_planner.maps.navigator import Pose
 from cav_planner.model.errors import InputError
 from cav_planner.model.scene import Feed, Scene
-from cav_planner.model.settings import VehicleSettings
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.model.vehicles import Vehicle
 from cav_planner.ros import decode
 from cav_planner.ros.bridge import perception
+from cav_planner.ros.bridge.centre_lines import CentreLines
 from cav_planner.ros.bridge.footprints import Footprints, along_the_road
 from cav_planner.ros.bridge.settings import BridgeSettings, ObjectSource, ObjectVelocity
 from cav_planner.ros.decode import BadMessageError
@@ -66,42 +69,59 @@ class SceneBuilder:
     """
 
     def __init__(
-        self, settings: BridgeSettings, drop_list: Callable[[BadMessageError], None], note: Note = ignore
+        self,
+        settings: BridgeSettings,
+        drop_list: Callable[[BadMessageError], None],
+        note: Note = ignore,
+        drop_line: Callable[[BadMessageError], None] | None = None,
+        say: Say = lambda _text, _is_fault: None,
+        run: Runner = at_once,
     ) -> None:
-        """`drop_list` is told of each list that turns out to be bad, and `note` of bad objects in the others."""
+        """`drop_list` is told of each list that turns out to be bad, and `note` of bad objects in the others.
+
+        `drop_line` is told of a bad centre line, and `say` how the map and the route fare. `run` does the long work.
+        """
         self.height = 0.0
         """Of the vehicle on the map."""
         self.why_unmounted = "/tf_static does not join the two"
         """Said of a list in a frame that is not known to be fixed to the vehicle's."""
         self._settings, self._drop_list, self._note = settings, drop_list, note
-        size = VehicleSettings(length=settings.length, width=settings.width)
-        self._localiser = Localiser(settings.road, size, settings.front_offset)
+        body = Body(settings.length, settings.width, settings.front_offset)
+        self.on_map = _on_map(settings, body, run, say)
+        self._on_line = Localiser(settings.road, body)
+        self._lines = CentreLines(self._on_line, settings.map_frame, run, drop_line or drop_list)
+        self._localiser = self.on_map or self._on_line
         self.odometer = self._localiser.odometer
         self._mounts, self.vehicle_frame = Mounts(), ""
-        self._line_points = np.empty((0, 2))
         self._lists: deque[ObjectList] = deque(maxlen=MOST_LISTS)
         self._is_due = self._is_starting = False
         self._last_cycle = 0.0
+        self._roads: deque[tuple[float, Carriageway | RouteFrame]] = deque(maxlen=2)
+        """The last two, each with the time of its first scene."""
         if settings.centre_line:
             self.follow(read_centre_line(Path(settings.centre_line).expanduser()))
 
     @property
-    def carriageway(self) -> Carriageway | None:
+    def carriageway(self) -> Carriageway | RouteFrame | None:
         return self._localiser.carriageway
 
-    def follow(self, line: CentreLine) -> None:
-        self._localiser.follow(line)
+    def carriageway_at(self, t: float) -> Carriageway | RouteFrame | None:
+        """The one on which a plan was made. A new route may have given the lanes other numbers since."""
+        is_older = len(self._roads) > 1 and self._roads[0][0] - INSTANT < t < self._roads[1][0] - INSTANT
+        return self._roads[0][1] if is_older else self.carriageway
 
-    def add_centre_line(self, path: Any) -> None:
-        perception.check_frame(path, self._settings.map_frame)
-        points = perception.points(path)
-        if len(points) and np.array_equal(points, self._line_points):
-            return
-        try:
-            self.follow(CentreLine(points))
-        except InputError as error:
-            raise BadMessageError(str(error)) from error
-        self._line_points = points
+    def follow(self, line: CentreLine) -> None:
+        self._on_line.follow(line)
+
+    def add_centre_line(self, data: bytes) -> None:
+        """A serialised nav_msgs/Path."""
+        self._lines.add(data)
+
+    def add_goal(self, stamped: Any) -> None:
+        if self.on_map is None:
+            raise BadMessageError("a goal needs a map; set the parameter map")
+        perception.check_frame(stamped, self._settings.map_frame)
+        self.on_map.head_for(perception.goal(stamped))
 
     def add_static_transforms(self, message: Any) -> None:
         for one in message.transforms:
@@ -126,14 +146,18 @@ class SceneBuilder:
     def take(self) -> Scene | None:
         """The scene at the newest odometry, once a period. Raises LostError in its place."""
         fix, source = self.odometer.fix, self._settings.objects_type
-        if fix is None:
+        self._lines.catch_up()
+        if (self.on_map and self.on_map.is_reading) or fix is None:
             return None
         needs_no_list = source in (ObjectSource.EMPTY_ROAD, ObjectSource.V2X)
         is_informed = needs_no_list or any(one.t <= fix.t + INSTANT for one in self._lists)
         if not (self._is_due or (self._is_starting and is_informed)):
             return None
         self._last_cycle, self._is_due, self._is_starting = fix.t, False, False
-        ego = self._localiser.ego(self._settings.vehicle_id)
+        number = self._settings.vehicle_id
+        ego = self.on_map.ego(number, self.height) if self.on_map else self._on_line.ego(number)
+        if (road := self.carriageway) and not (self._roads and self._roads[-1][1] is road):
+            self._roads.append((fix.t, road))
         if source is ObjectSource.V2X:
             return Scene(fix.t, ego._replace(platoon_enabled=True))
         return Scene(fix.t, ego, self._feeds(fix.t, ego))
@@ -171,11 +195,7 @@ class SceneBuilder:
         return taken
 
     def _fitted(self, boxes: Boxes, footprints: Footprints, ego: Vehicle) -> Boxes:
-        if not (footprints and self.carriageway):
-            return boxes
-        line, here = self.carriageway.line, ego.x - self.carriageway.start
-        distances, _ = line.locate(boxes.centre, here - BEHIND, here + AHEAD)
-        return along_the_road(boxes, footprints, line.at(distances).heading)
+        return along_the_road(boxes, footprints, self._localiser.headings(boxes, ego)) if footprints else boxes
 
     def _boxes(self, listed: ObjectList, message: Any) -> tuple[Boxes, Footprints]:
         settings = self._settings
@@ -193,3 +213,12 @@ class SceneBuilder:
             raise BadMessageError(f"it is in the frame {frame!r}, and older than the odometry that is kept")
         seen, footprints = perception.boxes(objects, listed.source, settings.object_array_twist, mount, self._note)
         return on_map(seen, motion, settings.object_velocity is ObjectVelocity.RELATIVE), footprints
+
+
+def _on_map(settings: BridgeSettings, body: Body, run: Runner, say: Say) -> MapLocaliser | None:
+    if settings.goal and not settings.map:
+        raise InputError("goal is a place on a map; name one with map")
+    if settings.map and settings.centre_line:
+        raise InputError("map and centre_line both give the road; leave one out")
+    goal = Pose.parse(settings.goal, "goal") if settings.goal else None
+    return MapLocaliser(Path(settings.map).expanduser(), goal, settings.road, body, run, say) if settings.map else None

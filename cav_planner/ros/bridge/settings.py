@@ -72,6 +72,9 @@ class BridgeSettings:
     velocity_limit_topic: str = setting("", "", "Autoware's VelocityLimit, which sets the speed; empty for none")
     turn_indicators_topic: str = setting("", "", "Where Autoware's TurnIndicatorsCommand goes; empty for nowhere")
     hazard_lights_topic: str = setting("", "", "Where Autoware's HazardLightsCommand goes; empty for nowhere")
+    map: str = setting("", "", "An OpenDRIVE or Lanelet2 map, in place of a centre line")
+    goal: str = setting("", "", "X,Y on that map; empty to follow the main road until one comes on goal_pose")
+    goal_pose_topic: str = setting("goal_pose", "", "geometry_msgs/PoseStamped of a new goal on the map")
 
     def topic(self, usual: Topic) -> Topic:
         return usual._replace(name=getattr(self, f"{usual.name.lstrip('/')}_topic"))

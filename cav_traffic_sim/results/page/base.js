@@ -10,10 +10,13 @@ const toDecision = ([mode, reason, role, lane, inPlatoon, path, choices, gap, [c
 });
 const toNeighbour = ([id, ahead, y, v, length, width, platoon, planned, name]) =>
   ({ id, ahead, y, v, length, width, platoon, planned, name });
-const toFrame = ([t, x, y, v, a, platoon, gap, fuel, decision, neighbours]) => ({
+const toOverhead = ([bearing, vehicle, others, path, gap]) =>
+  ({ bearing, vehicle, path, gap, others: new Map(others.map(([id, ...pose]) => [id, pose])) });
+const toFrame = ([t, x, y, v, a, platoon, gap, fuel, decision, neighbours, overhead]) => ({
   t, x, y, v, a, platoon, gap, fuel,
   decision: decision && toDecision(decision),
   neighbours: neighbours.map(toNeighbour),
+  overhead: overhead && toOverhead(overhead),
 });
 
 const COLOURS = {

@@ -7,7 +7,8 @@ let playing = false;
 
 function showSummary() {
   const traffic = settings.traffic.split(/[\\/]/).pop() || `${settings.state} traffic, seed ${settings.seed}`;
-  const title = `${settings.controller} in ${traffic}${summary.complete ? "" : " (ended early)"}`;
+  const map = settings.map ? `, on ${settings.map.split(/[\\/]/).pop()}` : "";
+  const title = `${settings.controller} in ${traffic}${map}${summary.complete ? "" : " (ended early)"}`;
   document.title = element("title").textContent = title;
   element("notes").append(...summary.notes.map((note) => make("li", note)));
   const dollars = (amount) => (amount === null ? "–" : `$${amount.toFixed(4)}`);
@@ -24,7 +25,8 @@ function showSummary() {
     ...(summary.collisions ? [["Caused by the planner", summary.collisions_caused, summary.collisions_caused]] : []),
     ["Smallest gap", summary.min_gap_m === null ? "–" : `${summary.min_gap_m.toFixed(1)} m`],
     ...(summary.mean_gap_m == null ? [] : [["Mean gap", `${summary.mean_gap_m.toFixed(1)} m`]]),
-    ...(summary.exit_made == null ? [] : [["Exit", summary.exit_made ? "made" : "missed", !summary.exit_made]]),
+    ...(settings.map && summary.goal_reached != null ? [["Goal", summary.goal_reached ? "reached" : "not reached", !summary.goal_reached]] : []),
+    ...(settings.map || summary.exit_made == null ? [] : [["Exit", summary.exit_made ? "made" : "missed", !summary.exit_made]]),
     ["Lane changes", summary.lane_changes],
     ["In a platoon", percent(summary.platoon_share)],
     ["IDM drove", percent(summary.fallback_share)],

@@ -66,12 +66,13 @@ function drawGap({ pen }, { facts, x, along, laneHeight, left, level }, { decisi
   pen.strokeRect(...box);
 }
 
+const planColour = ({ mode, engaged }) => (!engaged ? "#94a3b8" : mode === "optimal" ? ROAD.plan : COLOURS[mode]);
+
 function drawPlans({ pen }, { left, level }, { x, decision }) {
   if (!decision) return;
   const draw = (path, ...style) => stroke(pen, path.map(([ahead, y]) => [left(x + ahead), level(y)]), ...style);
   for (const choice of decision.choices) draw(choice.path, "#cbd5e1", 1, [3, 4]);
-  const colour = decision.mode === "optimal" ? ROAD.plan : COLOURS[decision.mode];
-  draw(decision.path, decision.engaged ? colour : "#94a3b8", 3);
+  draw(decision.path, planColour(decision), 3);
 }
 
 /** Everyone, the subject included, at a share of the way from one frame to the next; from the back to the front. */
@@ -89,6 +90,26 @@ function vehiclesBetween({ length, width }, frame, next, share) {
   return vehicles.sort((one, other) => one.ahead - other.ahead);
 }
 
+/** Around the pen's origin, facing right. `along` is the pixels of a metre. */
+function drawBody(pen, vehicle, along, tall) {
+  const long = vehicle.length * along;
+  pen.fillStyle = vehicle.colour;
+  pen.beginPath();
+  pen.roundRect(-long / 2, -tall / 2, long, tall, [2, 4, 4, 2]);
+  pen.fill();
+  if (vehicle.binds) {
+    Object.assign(pen, { strokeStyle: ROAD.binder, lineWidth: 2.5 });
+    pen.setLineDash([]);
+    pen.stroke();
+  }
+  pen.fillStyle = ROAD.lamp;
+  for (const side of vehicle.lamps ?? []) {
+    for (const end of [-1, 1]) pen.fillRect((end * long) / 2 - 2.5, -(side * tall) / 2 - 2.5, 5, 5);
+  }
+  pen.fillStyle = "#1e293b99";
+  pen.fillRect(long / 2 - 1.9 * along, -tall * 0.35, 0.7 * along, tall * 0.7);
+}
+
 function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, vehicles) {
   const middle = (vehicle) => [left(x + vehicle.ahead - vehicle.length / 2), level(vehicle.y)];
   const tails = new Map();
@@ -98,22 +119,11 @@ function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, ve
   }
   for (const vehicle of vehicles) {
     const [centre, y] = middle(vehicle);
-    const [long, tall] = [vehicle.length * along, vehicle.width * Math.min(across, along * 1.5)];
-    pen.fillStyle = vehicle.colour;
-    pen.beginPath();
-    pen.roundRect(centre - long / 2, y - tall / 2, long, tall, [2, 4, 4, 2]);
-    pen.fill();
-    if (vehicle.binds) {
-      Object.assign(pen, { strokeStyle: ROAD.binder, lineWidth: 2.5 });
-      pen.setLineDash([]);
-      pen.stroke();
-    }
-    pen.fillStyle = ROAD.lamp;
-    for (const side of vehicle.lamps ?? []) {
-      for (const end of [-1, 1]) pen.fillRect(centre + (end * long) / 2 - 2.5, y - (side * tall) / 2 - 2.5, 5, 5);
-    }
-    pen.fillStyle = "#1e293b99";
-    pen.fillRect(centre + long / 2 - 1.9 * along, y - tall * 0.35, 0.7 * along, tall * 0.7);
+    const tall = vehicle.width * Math.min(across, along * 1.5);
+    pen.save();
+    pen.translate(centre, y);
+    drawBody(pen, vehicle, along, tall);
+    pen.restore();
     if (laneHeight < 36) continue;
     write(pen, `${vehicle.v.toFixed(0)} m/s`, centre, y - tall / 2 - 8, ROAD.paint, "center");
     if (vehicle.name) write(pen, vehicle.name, centre, y + tall / 2 + 9, "#cbd5e1", "center");
@@ -122,7 +132,10 @@ function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, ve
 
 /** At a share of the way from one frame to the next. */
 function drawRoad(facts, frame, next, share) {
+  const isOnMap = Boolean(facts.map && frame.overhead && next.overhead);
+  element("road").classList.toggle("map", isOnMap);
   const canvas = surface(element("road"));
+  if (isOnMap) return drawMap(canvas, facts, frame, next, share);
   const view = roadView(canvas, facts, mix(frame.x, next.x, share));
   drawSurface(canvas, view);
   drawGap(canvas, view, frame);

@@ -17,6 +17,7 @@ const BOUNDS = {
   passing_speed: "the slow traffic beside it",
   no_undertaking: "the rule against undertaking",
   blind: "the lack of a feed",
+  give_way: "the traffic that it gives way to",
   set_speed: "the driver's setting",
 };
 

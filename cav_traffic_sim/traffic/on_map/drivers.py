@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cav_planner.frames.carriageway import Boxes
-from cav_planner.maps.lane import Places
+from cav_planner.frames.spots import Boxes, Places
 from cav_planner.maps.waypoints import NOWHERE
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.road import Road

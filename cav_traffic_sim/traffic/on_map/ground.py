@@ -7,15 +7,20 @@ import numpy as np
 from cav_planner.maps.frame import RouteFrame
 from cav_planner.model.arrays import Floats
 from cav_planner.model.trajectory import ROLLING, State
+from cav_planner.model.vehicles import Vehicle
 from cav_traffic_sim.car.bicycle import Motion
 from cav_traffic_sim.car.ground import AXLE_TO_FRONT, Ground
-from cav_traffic_sim.car.path import TimedPath
+from cav_traffic_sim.car.path import Places, TimedPath
 
 
 class MapGround(Ground):
     def __init__(self, frame: RouteFrame) -> None:
         self.frame = frame
         """It is replaced whenever the route is laid out again."""
+
+    def under(self, x: Floats, y: Floats, ego: Vehicle) -> tuple[Places, Places, Floats]:
+        spot = self.frame.shown_at(x, y, ego.x, ego.y)
+        return spot.place, spot.along, spot.curvature * abs(spot.along)
 
     def path(self, times: Floats, front: Floats, y: Floats, v: Floats, vy: Floats) -> TimedPath:
         spot = self.frame.spot(front - AXLE_TO_FRONT, y)

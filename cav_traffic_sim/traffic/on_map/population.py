@@ -48,11 +48,10 @@ class Population:
         self.is_simulated[:] = False
         self.is_simulated[waypoints] = True
         table.remove((~self.is_simulated[table.waypoint] & ~table.is_planned).nonzero()[0].tolist())
-        is_source = ~self.is_simulated[behind[waypoints]] & ~network.waypoints.stops[behind[waypoints]]
-        is_source &= ~network.begins[waypoints] & (network.twin[waypoints] == NOWHERE)
-        for waypoint, is_fresh in zip(
-            waypoints[is_new | is_source].tolist(), is_new[is_new | is_source].tolist(), strict=True
-        ):
+        heads = waypoints[~self.is_simulated[behind[waypoints]] & ~network.begins[waypoints]]
+        arrivals = [(one, True) for one in waypoints[is_new].tolist()]
+        arrivals += [(one, False) for head in heads.tolist() if (one := self._source(head)) != NOWHERE]
+        for waypoint, is_fresh in arrivals:
             state, drivers = self.state_at(waypoint), self._settings.drivers
             closest = _CLOSEST * (drivers.standstill + drivers.time_gap * state.steady_speed)
             spare = state.spacing / (_RAMP_SHARE if network.is_ramp[waypoint] else 1.0) - drivers.length - closest
@@ -72,6 +71,13 @@ class Population:
 
     def choose_exit(self, row: int) -> None:
         self._table.turns_off[row] = self._exits.random() < self._settings.flow.p_off
+
+    def _source(self, waypoint: int) -> int:
+        """Where the traffic of a lane that comes in from outside appears: clear of the lanes that it overlaps."""
+        network = self._network
+        while network.twin[waypoint] != NOWHERE:
+            waypoint = NOWHERE if network.yields[waypoint] else network.waypoints.ahead.item(waypoint)
+        return waypoint if self.is_simulated[waypoint] else NOWHERE
 
     def _try_at(self, waypoint: int) -> None:
         """A driver appears if there is room, and slowly enough for all that lies ahead."""

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from map_frame import Bend, rows
 
-from cav_planner.frames.carriageway import Boxes, Carriageway, CarriagewaySettings
+from cav_planner.frames.carriageway import Carriageway, CarriagewaySettings
 from cav_planner.frames.centre_line import CentreLine
+from cav_planner.frames.spots import Boxes
 from cav_planner.model.errors import InputError
 from cav_planner.model.quintics import coming_to_rest, steady
 from cav_planner.model.trajectory import Action, Segment, Trajectory

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from map_frame import Bend, rows
 
-from cav_planner.frames.carriageway import Boxes, CarriagewaySettings
+from cav_planner.frames.carriageway import CarriagewaySettings
 from cav_planner.frames.centre_line import CentreLine
-from cav_planner.frames.localiser import Localiser, LostError
+from cav_planner.frames.localiser import Body, Localiser, LostError
 from cav_planner.frames.odometry import Fix
-from cav_planner.model.settings import VehicleSettings
+from cav_planner.frames.spots import Boxes
 
 BEND = Bend()
 
@@ -17,7 +17,7 @@ def fix(t, s, v=10.0, offset=0.0, askew=0.0, road=BEND):
 
 
 def localiser_on(points):
-    localiser = Localiser(CarriagewaySettings(lanes=2), VehicleSettings(), front_offset=4.0)
+    localiser = Localiser(CarriagewaySettings(lanes=2), Body(5.0, 1.8, front_offset=4.0))
     localiser.follow(CentreLine(points))
     return localiser
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from small_maps import Lanelet2, crossroads, direct_ramps, entry, exit_from, slip_lanes, straight, weaving
 
-from cav_planner.frames.carriageway import Boxes, CarriagewaySettings
+from cav_planner.frames.carriageway import CarriagewaySettings
+from cav_planner.frames.spots import Boxes
 from cav_planner.maps.curves import MAY_MOVE
 from cav_planner.maps.frame import Anchor
 from cav_planner.maps.navigator import Navigator, Pose, has_left_the_route
@@ -49,7 +50,7 @@ def is_solid(road, x, lane, side):
 
 def test_slip_lanes_are_lanes_that_end_and_begin(navigator):
     road = laid_out(navigator(slip_lanes()), entry(300 - 3.5j)[0], exit_from(1200 - 3.5j, 50, 150)[-5]).road
-    assert [open_lanes(road, x) for x in (100, 390, 410, 890, 910)] == [[0, 1, 2], [0, 1, 2], [1, 2], [1, 2], [0, 1, 2]]
+    assert [open_lanes(road, x) for x in (100, 390, 410, 600, 910)] == [[0, 1, 2], [0, 1, 2], [1, 2], [1, 2], [0, 1, 2]]
     assert [is_solid(road, x, 0, 1) for x in (195, 205, 395)] == [True, False, False]
     assert [is_solid(road, x, 1, -1) for x in (890, 910, 1090, 1110)] == [True, False, False, True]
     assert road.forks[0] == (pytest.approx(1099, abs=2), (0,))
@@ -116,17 +117,21 @@ def test_after_a_missed_exit_the_vehicle_keeps_its_place_on_the_new_road(navigat
     frame = laid_out(finder, 500 + 0j, LOOP)
     before, after = (frame.find_vehicle(x + 3.5j, 0.0, 400.0) for x in (880, 905))
     assert [has_left_the_route(frame, found, found.x.item()) for found in (before, after)] == [False, True]
-    new = finder.lay_out_again(frame, after, Pose(905 + 3.5j, 0.0), finder.goal(Pose(LOOP)))
+    start, anchor = finder.resume(frame, after, Pose(905 + 3.5j, 0.0), goal := finder.goal(Pose(LOOP)))
+    goal, fault = finder.choose_goal(start, goal, None)
+    assert fault.endswith("following the main road")
+    new = finder.lay_out(start, goal, anchor)
     again = new.find_vehicle(905 + 3.5j, 0.0, 400.0)
     assert (again.x, again.y, new.road.numbering) == (pytest.approx(after.x, abs=0.01), pytest.approx(3.5, abs=0.01), 0)
-    assert (new.route.has_goal, open_lanes(new.road, 600)) == (False, [0, 1])
+    assert (goal, open_lanes(new.road, 600)) == (None, [0, 1])
 
 
 def test_lanes_that_need_new_numbers_say_so(navigator):
     drawn = Lanelet2().road(straight(0, 6000)).road(straight(6000 - 3.5j, 6500 - 3.5j), lanes=2)
     finder = navigator(drawn)
     frame = laid_out(finder, 10 + 0j)
-    new = finder.lay_out_again(frame, frame.find_vehicle(3500 + 0j, 0.0, 3490.0), Pose(3500 + 0j, 0.0), None)
+    start, anchor = finder.resume(frame, frame.find_vehicle(3500 + 0j, 0.0, 3490.0), Pose(3500 + 0j, 0.0), None)
+    new = finder.lay_out(start, None, anchor)
     assert (frame.road.lanes, new.road.lanes, new.road.numbering) == (1, 2, 1)
 
 
