@@ -31,6 +31,9 @@ class Curve:
     height: Floats
     width: Floats
     row: int
+    points: list[int]
+    points_x: Floats
+    """The waypoints that it was made from, and the x of each."""
     slide: Floats = field(init=False)
     """Lanes by which what drives on it is shown to the left of its row, because it has not met that row yet."""
     shown_from: Floats = field(init=False)
@@ -57,11 +60,10 @@ def stations(waypoints: Waypoints, route: Route, strips: list[Strip]) -> Floats:
     return np.maximum.accumulate(np.divide(driven, weights, out=driven, where=weights > 0).cumsum())
 
 
-def lane_curve(waypoints: Waypoints, route: Route, strip: Strip, station_x: Floats) -> tuple[Curve, Floats]:
-    """And the x of each of the strip's points."""
+def lane_curve(waypoints: Waypoints, route: Route, strip: Strip, station_x: Floats) -> Curve:
     along, known = _along(waypoints, strip.points), np.maximum.accumulate(_abreast_at(waypoints, route, strip))
     x = along + np.interp(along, known, station_x[list(strip.abreast)] - known)
-    return _curve(waypoints, strip.points, x, strip.row), x
+    return _curve(waypoints, strip.points, x, strip.row)
 
 
 def branch_curve(waypoints: Waypoints, branch: Branch, host: Curve, joint_x: float) -> Curve:
@@ -101,7 +103,7 @@ def _curve(waypoints: Waypoints, points: list[int], x: Floats, row: int) -> Curv
     at = knots + gaussian_filter1d(np.interp(knots, np.maximum.accumulate(x), along - x), EASED_OVER, mode="nearest")
     nearest = np.take(points, np.interp(at, along, np.arange(len(points))).round().astype(int))
     height, width = (np.interp(at, along, values[points]) for values in (waypoints.height, waypoints.width))
-    return Curve(knots, CubicSpline(metres, _smoothed(line))(at), nearest, height, width, row)
+    return Curve(knots, CubicSpline(metres, _smoothed(line))(at), nearest, height, width, row, points, x)
 
 
 def _smoothed(line: Places) -> Places:

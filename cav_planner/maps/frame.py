@@ -43,7 +43,7 @@ class RouteFrame:
         """`limits` has a value for each waypoint."""
         layout, before = Layout(waypoints, route), anchor.road
         width = before.lane_width if before else round(float(np.median(waypoints.width[route.points])), 2)
-        self._geometry = Geometry(waypoints, layout, width)
+        self._geometry, self._curves = Geometry(waypoints, layout, width), layout.curves
         here = self._geometry.find_vehicle(
             np.array([anchor.place]), np.array([anchor.heading]), layout.stations[route.start]
         )
@@ -70,9 +70,13 @@ class RouteFrame:
         self._told: tuple[tuple[int, bool], Road] | None = None
 
     def waypoints_near(self, x: float, within: float) -> Ints:
-        """Those of its lanes, and of the roads that join and leave them, for a vehicle at x."""
-        geometry, x = self._geometry, x - self._x
-        return geometry.waypoint[(abs(geometry.x - x) < within) & (x < geometry.shown_until + within)]
+        """Those of its lanes, and of the roads that join and leave them, for a vehicle at x, in driving order."""
+        x, found = x - self._x, []
+        for curve in self._curves:
+            until = curve.at(curve.points_x.astype(int), curve.shown_until)
+            found.append(np.array(curve.points)[(abs(curve.points_x - x) < within) & (x < until + within)])
+        waypoints = np.concatenate(found)
+        return waypoints[np.sort(np.unique(waypoints, return_index=True)[1])]
 
     def road_around(self, x: float) -> Road:
         """The same object for as long as it says the same, which spares the planner some work."""

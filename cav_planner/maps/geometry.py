@@ -37,7 +37,7 @@ class Geometry:
 
     def __init__(self, waypoints: Waypoints, layout: Layout, lane_width: float) -> None:
         self._lane_width, self._rows = lane_width, layout.rows
-        curves = [lane.curve for lane in layout.lanes] + layout.joining + layout.leaving
+        curves = layout.curves
         self._firsts = dict(zip(curves, np.cumsum([0, *(len(curve.x) for curve in curves)]).tolist(), strict=False))
 
         def joined(values: Callable[..., Any]) -> np.ndarray:
@@ -51,7 +51,7 @@ class Geometry:
         self._slide = joined(lambda one: one.slide * lane_width)
         self._slope = joined(lambda one: np.gradient(one.slide) * lane_width)
         self._leaves = joined(lambda one: one in layout.leaving)
-        self._shown_from, self.shown_until = joined(lambda one: one.shown_from), joined(lambda one: one.shown_until)
+        self._shown_from, self._shown_until = joined(lambda one: one.shown_from), joined(lambda one: one.shown_until)
         self._least_x = int(self.x.min())
         self._knots, self._is_driven = self._lanes_knots(layout)
         self._across = np.array([self._towards(layout, curves, side) for side in SIDES])
@@ -103,7 +103,7 @@ class Geometry:
         ]
 
     def _is_shown(self, knots: Ints, our_x: float) -> Mask:
-        return (self._shown_from[knots] <= our_x) & (our_x < self.shown_until[knots])
+        return (self._shown_from[knots] <= our_x) & (our_x < self._shown_until[knots])
 
     def _sliding(self, knots: Ints, our_y: float) -> tuple[Floats, Floats]:
         """A road that branches off is shown clear of us, and so stays in its row if we are beside that."""

@@ -35,11 +35,10 @@ class Layout:
         self._route, self.stations = route, stations(waypoints, route, strips.lanes)
         self.rows = range(min(one.row for one in strips.lanes), max(one.row for one in strips.lanes) + 1)
         self._lanes: dict[Strip, Lane] = {}
-        points_x = {}
         for strip in strips.lanes:
-            curve, points_x[strip] = lane_curve(waypoints, route, strip, self.stations)
-            start = points_x[strip].item(0) if strip.first else -math.inf
-            self._lanes[strip] = Lane(curve, start, self._end(strip, points_x[strip].item(-1)))
+            curve = lane_curve(waypoints, route, strip, self.stations)
+            start = curve.points_x.item(0) if strip.first else -math.inf
+            self._lanes[strip] = Lane(curve, start, self._end(strip, curve.points_x.item(-1)))
             if strip.leaves:
                 curve.shown_until[curve.x > self.stations[strip.last]] = self.stations[strip.last] + LEFT_BEHIND
         self._share_rows()
@@ -47,8 +46,9 @@ class Layout:
         self.leaving: list[Curve] = []
         self.merges: list[Merge] = []
         for branch in strips.branches:
-            joint = points_x[branch.host].item(branch.joint)
-            curve = branch_curve(waypoints, branch, self._lanes[branch.host].curve, joint)
+            host = self._lanes[branch.host].curve
+            joint = host.points_x.item(branch.joint)
+            curve = branch_curve(waypoints, branch, host, joint)
             if not branch.joins:
                 curve.shown_until[abs(curve.slide) == 1] = (
                     curve.x[abs(curve.slide) < 1].max(initial=joint) + LEFT_BEHIND
@@ -64,6 +64,10 @@ class Layout:
         """The same as the planner is told of them."""
         self.solid_lines = [line for row in self.rows for side in SIDES for line in self._lines(row, side)]
         self.forks = [fork for strip in strips.lanes if strip.leaves and (fork := self._fork(strip)).lanes]
+
+    @property
+    def curves(self) -> list[Curve]:
+        return [lane.curve for lane in self.lanes] + self.joining + self.leaving
 
     @property
     def end(self) -> float:

@@ -77,12 +77,6 @@ class Waypoints:
                 found.append(further)
         return np.concatenate(found)
 
-    def between(self, waypoints: Ints) -> Ints:
-        """Each once and in their order, with those that are skipped between two of them, as a tiny lane's may be."""
-        waypoints = waypoints[np.sort(np.unique(waypoints, return_index=True)[1])]
-        skipped = np.intersect1d(self.ahead[waypoints], self.behind[waypoints])
-        return np.concatenate((waypoints, np.setdiff1d(skipped, np.append(waypoints, NOWHERE))))
-
     def within(self, place: complex, metres: float) -> Ints:
         return self._usable[np.array(self._tree.query_ball_point((place.real, place.imag), metres), dtype=int)]
 

@@ -13,6 +13,7 @@ from cav_planner.planning.driving.manoeuvre import FIRM, REACTS_IN, Outcome
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.prediction import STEP, STEPS
 
+ASKED_OF_THEM = 3.0  # m/s² of braking, which is what UN Regulation 79 lets a lane change ask of the vehicle behind
 OVER_THE_LINE = 1.0  # m by which a stop may overshoot; the lanes are still a car's width apart there
 SETS_OFF_IN = 2.8  # s within which a vehicle that waits at the line is over it
 UP_TO_SPEED = 100.0  # m past a merge at which the limit is the main road's, and no longer that of the ramp's bend
@@ -26,13 +27,13 @@ def next_merge(context: PlanningContext) -> Merge | None:
 
 
 def must_wait(settings: Settings, context: PlanningContext, merge: Merge, going: Outcome) -> bool:
-    """Whether driving on as rolled out would take more than comfortable braking of anyone on the main road."""
+    """Whether driving on as rolled out would take harder braking than may be asked of anyone on the main road."""
     start, comfort = context.start, settings.vehicle.max_acceleration
     if start.v**2 > 2 * comfort * (merge.start + OVER_THE_LINE - start.x):  # a stop in the main road's way is worse
         return False
     if going.x[-1] < merge.start:  # a queue holds us back, and nothing is known of the gaps after it
         return True
-    if not _can_follow(settings, context, merge, going, _on_the_main_road(context, merge), comfort):
+    if not _can_follow(settings, context, merge, going, _on_the_main_road(context, merge), ASKED_OF_THEM):
         return True
     if start.v < CRAWLING and going.x[round(SETS_OFF_IN / STEP)] >= merge.start:  # waiting would show no more
         return False

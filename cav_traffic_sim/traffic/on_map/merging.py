@@ -11,7 +11,7 @@ from cav_traffic_sim.traffic.on_map.outlook import FREE, NOBODY, Nearest, Outloo
 from cav_traffic_sim.traffic.paper.following import can_follow
 from cav_traffic_sim.traffic.paper.table import VehicleTable
 
-QUEUEING = 8.0  # m/s below which a driver holds back for one who asks to come in; nobody stops on a free motorway
+QUEUEING = 8.0  # m/s below which every driver holds back for one who asks to come in
 _ROLLING = 3.0  # m/s at which a driver who waits reckons to cover the last metres to the line
 
 
@@ -37,7 +37,7 @@ class Merging:
         """The askers for whom a driver holds back."""
         table, askers, drivers = self._table, self.askers, self._settings.drivers
         can_wait = can_follow(self._settings, askers.gap + drivers.standstill / 2, table.v, askers.v) > 0
-        return askers._replace(gap=np.where((table.v < QUEUEING) & can_wait, askers.gap, FREE))
+        return askers._replace(gap=np.where((table.is_courteous | (table.v < QUEUEING)) & can_wait, askers.gap, FREE))
 
     def _give_way(self, row: int) -> None:
         network, table, drivers = self._network, self._table, self._settings.drivers

@@ -21,7 +21,8 @@ from cav_traffic_sim.traffic.paper.table import VehicleTable
 _RAMP_SHARE = (
     0.25  # of a through lane's density on a lane that ends or gives way, as a ramp carries a few hundred an hour
 )
-_CLOSEST = 0.8  # share of the usual gap below which nobody appears; above it, gaps are spread exponentially
+_CLOSEST = 0.8  # share of the state's gap, as for the inflow of the paper's road
+_UNHINDERED = 1.5  # times the desired gap from which a leader hardly slows a driver
 _LOOK = SIGHT * SPACING
 
 
@@ -30,6 +31,7 @@ class Population:
         self._settings, self._network, self._table, self._steering = settings, network, table, steering
         self._placement, self._exits = stream(settings.seed, Decision.PLACEMENT), stream(settings.seed, Decision.EXIT)
         self._time_gaps, self._ids = stream(settings.seed, Decision.TIME_GAP), count(FIRST_BACKGROUND)
+        self._manners = stream(settings.seed, Decision.COURTESY)
         # Every lane is as dense as the paper's leftmost.
         self._state = cache(partial(lane_state, settings, len(settings.road.capacity_speeds) - 1))
         self.is_simulated: Mask = np.zeros(len(network.limits), dtype=bool)
@@ -53,8 +55,11 @@ class Population:
         arrivals += [(one, False) for head in heads.tolist() if (one := self._source(head)) != NOWHERE]
         for waypoint, is_fresh in arrivals:
             state, drivers = self.state_at(waypoint), self._settings.drivers
-            closest = _CLOSEST * (drivers.standstill + drivers.time_gap * state.steady_speed)
-            spare = state.spacing / (_RAMP_SHARE if network.is_ramp[waypoint] else 1.0) - drivers.length - closest
+            spare = (
+                state.spacing / (_RAMP_SHARE if network.is_ramp[waypoint] else 1.0)
+                - drivers.length
+                - self._closest(state)
+            )
             metres = network.waypoints.step.item(waypoint) if is_fresh else state.steady_speed * seconds
             if self._placement.random() * spare < metres and network.twin[waypoint] == NOWHERE:
                 self._try_at(waypoint)
@@ -71,6 +76,11 @@ class Population:
 
     def choose_exit(self, row: int) -> None:
         self._table.turns_off[row] = self._exits.random() < self._settings.flow.p_off
+
+    def _closest(self, state: LaneState) -> float:
+        """The shortest gap at which a driver appears and need hardly brake. Above it, gaps are spread exponentially."""
+        drivers = self._settings.drivers
+        return _CLOSEST * min(state.gap, _UNHINDERED * (drivers.standstill + drivers.time_gap * state.steady_speed))
 
     def _source(self, waypoint: int) -> int:
         """Where the traffic of a lane that comes in from outside appears: clear of the lanes that it overlaps."""
@@ -94,11 +104,11 @@ class Population:
         v = min(safe, self.state_at(waypoint).steady_speed)
         v = min(v, leader_speed) if ahead < self.state_at(waypoint).spacing else v
         if all(
-            gap > _CLOSEST * (drivers.standstill + drivers.time_gap * rear)
-            and can_follow(self._settings, gap, rear, front) > 0
+            gap > self._closest(self.state_at(waypoint)) and can_follow(self._settings, gap, rear, front) > 0
             for gap, rear, front in ((ahead, v, leader_speed), (behind, follower_speed, v))
         ):
             table.v[row] = table.next_v[row] = v
+            table.is_courteous[row] = self._manners.random() < drivers.courtesy
             self.choose_exit(row)
             self._steering.give_habits(row)
         else:

@@ -100,7 +100,7 @@ class MapTraffic(Traffic):
 
     def _cover(self, seconds: float) -> None:
         near = self.on_map.ground.frame.waypoints_near(self._subject.x, AROUND)
-        self._drivers.population.cover(self.on_map.waypoints.between(near), seconds)
+        self._drivers.population.cover(near, seconds)
 
     def _publish(self) -> None:
         subject = self._subject
