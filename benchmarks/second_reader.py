@@ -1,86 +1,120 @@
-"""Judges a trace by a map as other code reads it. Nothing here comes from `cav_planner.maps`.
+"""Judges a trace by a map as other code reads it. It uses neither `cav_planner.maps` nor the libraries under that.
 
-OpenDRIVE's lanes come from SUMO's netconvert, and its lines from CARLA's own road marks in the untouched file.
-Lanelet2's are the file's polygons and line strings as they stand.
+No other library reads Town04 rightly: SUMO's netconvert moves a ramp sideways by half a lane inside its junction. So
+OpenDRIVE's lines, arcs and spirals are integrated here. Lanelet2's polygons are taken from the file as they stand.
 """
 
-import subprocess
+from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, parse
 
 import numpy as np
 import shapely
 
-SEAM = 0.1
-"""Metres of gap between two lanes' polygons that are closed, since netconvert rounds places and widths."""
+STEP = 0.25
+"""Metres between the points of an outline."""
+SEAM = 0.02
+"""Metres of gap between two lanes' polygons that are closed, as rounding."""
+ALONGSIDE = 0.5
+"""The least cosine between two things on one road. Whatever crosses at a steeper angle is on a bridge or under it."""
 
 
 def bodies(x: np.ndarray, y: np.ndarray, heading: np.ndarray, length: float, width: float) -> np.ndarray:
     """The four corners of each, as complex numbers."""
     corners = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
-    return (x + 1j * y)[:, None] + (corners.real * length + 1j * corners.imag * width) / 2 * np.exp(1j * heading)[
-        :, None
-    ]
+    outline = (corners.real * length + 1j * corners.imag * width) / 2
+    return (x + 1j * y)[:, None] + outline * np.exp(1j * heading)[:, None]
+
+
+def polygons(corners: np.ndarray) -> np.ndarray:
+    return shapely.polygons(_rows(corners))
 
 
 class SecondReader:
     def __init__(self, path: Path) -> None:
-        self._path, self._solid = path, []
-        lanes = self._lanelets() if path.suffix == ".osm" else self._netconvert()
-        self._surface = shapely.union_all(shapely.buffer(lanes, SEAM)).buffer(-SEAM)
+        root = parse(path).getroot()
+        lanes, solid = _lanelets(root) if root.tag == "osm" else _roads(root)
+        self._surface = shapely.union_all(shapely.buffer(shapely.make_valid([*map(polygons, lanes)]), SEAM))
+        self._chords = np.array([chord for line in solid for chord in pairwise(line)]).reshape(-1, 2)
+        self._solid = shapely.STRtree(shapely.linestrings(_rows(self._chords)))
 
     def off_the_lanes(self, corners: np.ndarray) -> np.ndarray:
         """Metres by which each body's farthest corner is."""
-        return shapely.distance(self._surface, shapely.points(corners.real, corners.imag)).max(axis=1)
+        return shapely.distance(self._surface, shapely.points(_rows(corners))).max(axis=1)
 
-    def solid_lines_crossed(self, x: np.ndarray, y: np.ndarray) -> int:
-        """By the vehicle's centre, in changing lane."""
-        if self._path.suffix == ".osm":
-            return int(shapely.intersects(self._solid, shapely.LineString(np.column_stack((x, y)))).sum())
-        import carla
+    def on_a_solid_line(self, corners: np.ndarray) -> np.ndarray:
+        """Whether each body touches one that parts two lanes."""
+        body, chord = self._solid.query(polygons(corners), "intersects")
+        turn = np.angle(np.diff(self._chords[chord])[:, 0] / (corners[body, 0] - corners[body, 1]))
+        return np.isin(np.arange(len(corners)), body[abs(np.cos(turn)) > ALONGSIDE])
 
-        geometry, crossed = carla.Map("map", self._path.read_text()), 0
-        for before, after in pairwise(
-            geometry.get_waypoint(carla.Location(*place, 0)) for place in zip(x, -y, strict=True)
-        ):
-            if (before.road_id, before.section_id) == (after.road_id, after.section_id):
-                is_outwards = abs(after.lane_id) > abs(before.lane_id)
-                mark = before.right_lane_marking if is_outwards else before.left_lane_marking
-                crossed += before.lane_id != after.lane_id and str(mark.type) in ("Solid", "SolidSolid")
-        return crossed
 
-    def _netconvert(self) -> list[shapely.Geometry]:
-        import sumo
+def _rows(places: np.ndarray) -> np.ndarray:
+    return np.stack((places.real, places.imag), axis=-1)
 
-        with TemporaryDirectory() as folder:
-            options = "--offset.disable-normalization --opendrive.internal-shapes --opendrive.curve-resolution 1"
-            command = [Path(sumo.SUMO_HOME, "bin/netconvert"), "--opendrive-files", self._path, *options.split()]
-            subprocess.run(
-                [*command, "--no-turnarounds", "-o", net := Path(folder, "net.xml")], check=True, capture_output=True
-            )
-            lanes = list(ElementTree.parse(net).iter("lane"))
-        lines = [[tuple(map(float, point.split(",")[:2])) for point in lane.get("shape").split()] for lane in lanes]
-        widths = np.array([float(lane.get("width", 3.2)) for lane in lanes])
-        return list(shapely.buffer([*map(shapely.LineString, lines)], widths / 2, cap_style="square"))
 
-    def _lanelets(self) -> list[shapely.Geometry]:
-        def tags(element: ElementTree.Element) -> dict[str, str]:
-            return {tag.get("k"): tag.get("v") for tag in element.iterfind("tag")}
+def _roads(root: Element) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The outline of each driving lane, and the solid lines between two of them."""
+    lanes, solid = [], []
+    for road in root.iter("road"):
+        sections = road.findall("lanes/laneSection")
+        ends = pairwise([*(float(section.get("s")) for section in sections), float(road.get("length"))])
+        for section, (start, end) in zip(sections, ends, strict=True):
+            s = np.linspace(start, end, int((end - start) / STEP) + 2)
+            place, left = _reference_line(road, s)
+            for side, name in ((1, "left"), (-1, "right")):
+                outwards = sorted(section.iterfind(f"{name}/lane"), key=lambda lane: abs(int(lane.get("id"))))
+                outer = place + left * _cubics(road.iterfind("lanes/laneOffset"), "s", s)
+                for lane, beyond in zip(outwards, [*outwards[1:], None], strict=False):
+                    inner, outer = outer, outer + side * left * _cubics(lane.iterfind("width"), "sOffset", s - start)
+                    if lane.get("type") == "driving":
+                        lanes.append(np.concatenate((inner, outer[::-1])))
+                        is_between = beyond is not None and beyond.get("type") == "driving"
+                        solid += _solid_parts(lane, outer, s - start) if is_between else []
+    return lanes, solid
 
-        root, lanes, sides = ElementTree.parse(self._path).getroot(), [], {"left": set(), "right": set()}
-        nodes = {
-            node.get("id"): [float(tags(node)[key]) for key in ("local_x", "local_y")] for node in root.iter("node")
-        }
-        ways = {way.get("id"): way for way in root.iter("way")}
-        lines = {key: [nodes[point.get("ref")] for point in way.iterfind("nd")] for key, way in ways.items()}
-        for relation in root.iter("relation"):
-            if tags(relation).get("type") == "lanelet" and tags(relation).get("subtype") in ("road", "highway"):
-                left, right = (relation.find(f"member[@role='{side}']").get("ref") for side in sides)
-                sides["left"].add(left)
-                sides["right"].add(right)
-                lanes.append(shapely.make_valid(shapely.Polygon(lines[left] + lines[right][::-1])))
-        between = [key for key in sides["left"] & sides["right"] if tags(ways[key]).get("subtype") == "solid"]
-        self._solid = [shapely.LineString(lines[key]) for key in between if tags(ways[key]).get("lane_change") != "yes"]
-        return lanes
+
+def _reference_line(road: Element, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Its places, and the way to its left."""
+    place, left = np.zeros((2, len(s)), dtype=complex)
+    for part in road.iterfind("planView/geometry"):
+        start, x, y, heading, length = (float(part.get(key)) for key in ("s", "x", "y", "hdg", "length"))
+        shape, own = part[0], np.linspace(0, length, int(length / STEP) + 2)
+        assert shape.tag in ("line", "arc", "spiral"), shape.tag
+        first, last = (float(shape.get(key, shape.get("curvature", 0))) for key in ("curvStart", "curvEnd"))
+        facing = np.exp(1j * (heading + own * (first + (last - first) * own / (2 * length))))
+        along = complex(x, y) + np.append(0, (np.diff(own) * (facing[1:] + facing[:-1]) / 2).cumsum())
+        here = s >= start
+        place[here], left[here] = np.interp(s[here] - start, own, along), 1j * np.interp(s[here] - start, own, facing)
+    return place, left
+
+
+def _cubics(records: Iterable[Element], key: str, s: np.ndarray) -> np.ndarray:
+    values = np.zeros(len(s))
+    for record in records:
+        here = s >= (start := float(record.get(key)))
+        values[here] = np.polyval([float(record.get(name)) for name in "dcba"], s[here] - start)
+    return values
+
+
+def _solid_parts(lane: Element, line: np.ndarray, s: np.ndarray) -> list[np.ndarray]:
+    marks = lane.findall("roadMark")
+    ends = pairwise([*(float(mark.get("sOffset")) for mark in marks), np.inf])
+    solid = [span for mark, span in zip(marks, ends, strict=True) if mark.get("type") in ("solid", "solid solid")]
+    return [line[(s >= start) & (s <= end)] for start, end in solid]
+
+
+def _lanelets(root: Element) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    def tags(element: Element) -> dict[str, str]:
+        return {tag.get("k"): tag.get("v") for tag in element.iterfind("tag")}
+
+    nodes = {
+        one.get("id"): complex(float(tags(one)["local_x"]), float(tags(one)["local_y"])) for one in root.iter("node")
+    }
+    ways = {way.get("id"): way for way in root.iter("way")}
+    lines = {key: np.array([nodes[point.get("ref")] for point in way.iterfind("nd")]) for key, way in ways.items()}
+    roads = [one for one in root.iter("relation") if tags(one).get("subtype") in ("road", "highway")]
+    left, right = ([one.find(f"member[@role='{side}']").get("ref") for one in roads] for side in ("left", "right"))
+    solid = [lines[key] for key in set(left) & set(right) if tags(ways[key]).get("subtype") == "solid"]
+    return [np.concatenate((lines[one], lines[other][::-1])) for one, other in zip(left, right, strict=True)], solid

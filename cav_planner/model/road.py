@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from numbers import Integral
 from typing import NamedTuple
 
@@ -85,6 +86,10 @@ class Road:
     @cached_property
     def _starts(self) -> list[float]:
         return [piece.start for piece in self.pieces]
+
+    @cached_property
+    def _lines(self) -> dict[tuple[int, int], list[SolidLine]]:
+        return {key: list(lines) for key, lines in groupby(sorted(self.solid_lines), lambda line: line[:2])}
 
     @cached_property
     def closures(self) -> tuple[Closure, ...]:
@@ -180,7 +185,7 @@ class Road:
 
     def solid(self, lane: int, side: int) -> list[SolidLine]:
         """Where a lane may not be left to one side, in order."""
-        return sorted(line for line in self.solid_lines if line.lane == lane and line.side == side)
+        return self._lines.get((lane, side), [])
 
     def opens_at(self, lane: int, side: int, x: float) -> float:
         """The first place from x on at which a lane may be left to one side."""

@@ -24,6 +24,7 @@ from cav_traffic_sim.traffic.on_map.trip import MapTrip
 
 AROUND = 400.0  # m before and behind the subject that have traffic: beyond the radio, with room to settle
 _ASTRIDE = 0.4  # m from its lane's centre at which the subject is seen to be coming over; a real car sways less
+_STANDING = 0.1  # m/s
 _FIRST_BRAKING = 0.7  # m/s² within which it can meet the limits ahead of its start; twice that for a stop
 
 
@@ -96,7 +97,10 @@ class MapTraffic(Traffic):
         table.waypoint[0] = waypoint = found.waypoint.item()
         local = (self._pose.place - waypoints.place[waypoint]) * cmath.rect(1.0, -waypoints.heading[waypoint])
         table.x[0], table.v[0] = local.real, subject.v * abs(found.spot.along.item())
-        table.other_lane[0], table.changed_at[0] = np.sign(local.imag) * (abs(local.imag) > _ASTRIDE), self.t
+        # Standing, it holds up the next lane only if a car there could not pass.
+        spare = waypoints.width[waypoint] - (subject.width + self.settings.drivers.width) / 2 - _ASTRIDE
+        is_astride = abs(local.imag) > (_ASTRIDE if subject.v > _STANDING else max(spare, _ASTRIDE))
+        table.other_lane[0], table.changed_at[0] = np.sign(local.imag) * is_astride, self.t
 
     def _cover(self, seconds: float) -> None:
         near = self.on_map.ground.frame.waypoints_near(self._subject.x, AROUND)
