@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d
 
-from cav_planner.maps.lane import Places
+from cav_planner.frames.centre_line import roughness
+from cav_planner.frames.spots import Places
 from cav_planner.maps.routing import Route
 from cav_planner.maps.strips import Branch, Strip
 from cav_planner.maps.waypoints import Waypoints
@@ -31,6 +31,9 @@ class Curve:
     height: Floats
     width: Floats
     row: int
+    points: list[int]
+    points_x: Floats
+    """The waypoints that it was made from, and the x of each."""
     slide: Floats = field(init=False)
     """Lanes by which what drives on it is shown to the left of its row, because it has not met that row yet."""
     shown_from: Floats = field(init=False)
@@ -57,11 +60,10 @@ def stations(waypoints: Waypoints, route: Route, strips: list[Strip]) -> Floats:
     return np.maximum.accumulate(np.divide(driven, weights, out=driven, where=weights > 0).cumsum())
 
 
-def lane_curve(waypoints: Waypoints, route: Route, strip: Strip, station_x: Floats) -> tuple[Curve, Floats]:
-    """And the x of each of the strip's points."""
+def lane_curve(waypoints: Waypoints, route: Route, strip: Strip, station_x: Floats) -> Curve:
     along, known = _along(waypoints, strip.points), np.maximum.accumulate(_abreast_at(waypoints, route, strip))
     x = along + np.interp(along, known, station_x[list(strip.abreast)] - known)
-    return _curve(waypoints, strip.points, x, strip.row), x
+    return _curve(waypoints, strip.points, x, strip.row)
 
 
 def branch_curve(waypoints: Waypoints, branch: Branch, host: Curve, joint_x: float) -> Curve:
@@ -101,20 +103,14 @@ def _curve(waypoints: Waypoints, points: list[int], x: Floats, row: int) -> Curv
     at = knots + gaussian_filter1d(np.interp(knots, np.maximum.accumulate(x), along - x), EASED_OVER, mode="nearest")
     nearest = np.take(points, np.interp(at, along, np.arange(len(points))).round().astype(int))
     height, width = (np.interp(at, along, values[points]) for values in (waypoints.height, waypoints.width))
-    return Curve(knots, CubicSpline(metres, _smoothed(line))(at), nearest, height, width, row)
+    return Curve(knots, CubicSpline(metres, _smoothed(line))(at), nearest, height, width, row, points, x)
 
 
 def _smoothed(line: Places) -> Places:
-    """Whittaker's smoother on third differences, which leaves arcs as they are. It gives way only near a kink."""
-    stencil, rows = (-1.0, 3.0, -3.0, 1.0), np.ones(len(line) - 3)
-    bands = [np.convolve(rows, np.multiply(stencil[: 4 - below], stencil[below:])) for below in range(4)]
-    penalty = np.array([np.pad(band, (0, below)) for below, band in enumerate(bands)])
-    roughness = np.convolve(np.diff(line, 3), stencil)
+    """It gives way only near a kink, so that one flaw in a map does not roughen kilometres."""
     hold = np.full(len(line), SMOOTHING_LENGTH**-6)
     for _ in range(ROUNDS):
-        system = penalty.copy()
-        system[0] += hold
-        correction = solveh_banded(system, np.column_stack((roughness.real, roughness.imag)), lower=True) @ (1, 1j)
+        correction = roughness(np.column_stack((line.real, line.imag)), hold) @ (1, 1j)
         if not (too_far := abs(correction) > MAY_MOVE).any():
             break
         hold *= STIFFENING ** np.minimum(2 * gaussian_filter1d(too_far.astype(float), SMOOTHING_LENGTH / 4), 1)

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
+from cav_planner.frames.spots import Places, Spot
 from cav_planner.maps.curves import EASED_OVER, Curve
-from cav_planner.maps.lane import SIDES, SPACING, Places
+from cav_planner.maps.lane import SIDES, SPACING
 from cav_planner.maps.layout import Layout
 from cav_planner.maps.waypoints import LEVEL, Waypoints
 from cav_planner.model.arrays import Floats, Ints, Mask
@@ -18,27 +19,6 @@ TURNED = 4.0  # m of distance that a radian of heading counts as, in telling whi
 NEARER = 0.002  # the same for a metre of x from the vehicle, in telling which of two passes of one place is meant
 UNDER_A_BRIDGE = 8.0  # m from our lanes within which a road on another level could be taken for them
 NEWTON_STEPS = 2
-
-
-class Spot(NamedTuple):
-    """Places on the map, and how they move with x and y."""
-
-    place: Places
-    along: Places
-    """For each metre of x."""
-    across: Places
-    """For each metre of y."""
-    bending: Places
-    """How `along` changes with x."""
-    height: Floats
-
-    def in_road_axes(self, vectors: Places) -> tuple[Floats, Floats]:
-        area = (self.along.conj() * self.across).imag
-        return (vectors.conj() * self.across).imag / area, (self.along.conj() * vectors).imag / area
-
-    @property
-    def curvature(self) -> Floats:
-        return (self.along.conj() * self.bending).imag / abs(self.along) ** 3
 
 
 class Found(NamedTuple):
@@ -57,7 +37,7 @@ class Geometry:
 
     def __init__(self, waypoints: Waypoints, layout: Layout, lane_width: float) -> None:
         self._lane_width, self._rows = lane_width, layout.rows
-        curves = [lane.curve for lane in layout.lanes] + layout.joining + layout.leaving
+        curves = layout.curves
         self._firsts = dict(zip(curves, np.cumsum([0, *(len(curve.x) for curve in curves)]).tolist(), strict=False))
 
         def joined(values: Callable[..., Any]) -> np.ndarray:
@@ -71,7 +51,7 @@ class Geometry:
         self._slide = joined(lambda one: one.slide * lane_width)
         self._slope = joined(lambda one: np.gradient(one.slide) * lane_width)
         self._leaves = joined(lambda one: one in layout.leaving)
-        self._shown_from, self.shown_until = joined(lambda one: one.shown_from), joined(lambda one: one.shown_until)
+        self._shown_from, self._shown_until = joined(lambda one: one.shown_from), joined(lambda one: one.shown_until)
         self._least_x = int(self.x.min())
         self._knots, self._is_driven = self._lanes_knots(layout)
         self._across = np.array([self._towards(layout, curves, side) for side in SIDES])
@@ -123,7 +103,7 @@ class Geometry:
         ]
 
     def _is_shown(self, knots: Ints, our_x: float) -> Mask:
-        return (self._shown_from[knots] <= our_x) & (our_x < self.shown_until[knots])
+        return (self._shown_from[knots] <= our_x) & (our_x < self._shown_until[knots])
 
     def _sliding(self, knots: Ints, our_y: float) -> tuple[Floats, Floats]:
         """A road that branches off is shown clear of us, and so stays in its row if we are beside that."""

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from cav_planner.frames.spots import Places
 from cav_planner.maps.graph import NARROWEST, LaneGraph
-from cav_planner.maps.lane import SIDES, SPACING, Places
+from cav_planner.maps.lane import SIDES, SPACING
 from cav_planner.model.arrays import Floats, Ints, Mask
 
 NOWHERE = -1
@@ -75,12 +76,6 @@ class Waypoints:
                     break
                 found.append(further)
         return np.concatenate(found)
-
-    def between(self, waypoints: Ints) -> Ints:
-        """Each once and in their order, with those that are skipped between two of them, as a tiny lane's may be."""
-        waypoints = waypoints[np.sort(np.unique(waypoints, return_index=True)[1])]
-        skipped = np.intersect1d(self.ahead[waypoints], self.behind[waypoints])
-        return np.concatenate((waypoints, np.setdiff1d(skipped, np.append(waypoints, NOWHERE))))
 
     def within(self, place: complex, metres: float) -> Ints:
         return self._usable[np.array(self._tree.query_ball_point((place.real, place.imag), metres), dtype=int)]

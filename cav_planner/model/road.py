@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from numbers import Integral
 from typing import NamedTuple
 
@@ -87,6 +88,10 @@ class Road:
         return [piece.start for piece in self.pieces]
 
     @cached_property
+    def _lines(self) -> dict[tuple[int, int], list[SolidLine]]:
+        return {key: list(lines) for key, lines in groupby(sorted(self.solid_lines), lambda line: line[:2])}
+
+    @cached_property
     def closures(self) -> tuple[Closure, ...]:
         return tuple(
             Closure(lane, piece.start, piece.end)
@@ -121,7 +126,12 @@ class Road:
         for name, kind in (("solid_lines", SolidLine), ("merges", Merge)):
             for index, one in enumerate(getattr(self, name)):
                 is_placed = isinstance(one, kind) and self._is_lane(one.lane) and _are_numbers(one[2:4])
-                if not (is_placed and one.side in (-1, 1) and one.start < one.end):
+                if not (
+                    is_placed
+                    and one.side in (-1, 1)
+                    and one.start < one.end
+                    and (kind is SolidLine or math.isfinite(one.start + one.end))
+                ):
                     expected = f"a {kind.__name__} in a lane, with a side of 1 or -1 and a start before its end"
                     return f"{name}[{index}]: expected {expected}, got {one!r}"
         for index, fork in enumerate(self.forks):
@@ -175,7 +185,7 @@ class Road:
 
     def solid(self, lane: int, side: int) -> list[SolidLine]:
         """Where a lane may not be left to one side, in order."""
-        return sorted(line for line in self.solid_lines if line.lane == lane and line.side == side)
+        return self._lines.get((lane, side), [])
 
     def opens_at(self, lane: int, side: int, x: float) -> float:
         """The first place from x on at which a lane may be left to one side."""
