@@ -26,6 +26,7 @@ COMMANDS = {
     "study": "rerun the paper's experiments",
     "penetration": "measure what a growing share of planned vehicles does to the traffic",
     "soak": "drive many kilometres and count the collisions",
+    "suite": "drive many scenes, seeds or settings, or the cases of UN Regulation 157",
     "settings": "print every setting, as a file for --config",
 }
 

@@ -1,12 +1,15 @@
 """The options that several commands share."""
 
 import argparse
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeVar
 
 from cav_planner.loading import config
 from cav_planner.loading.node_sections import is_not_bridge
+from cav_planner.model.effects import without_effect
+from cav_planner.model.settings import Settings
 from cav_traffic_sim.loading import load_settings
 from cav_traffic_sim.settings import TripSettings
 
@@ -28,6 +31,7 @@ SHORTCUTS = {
     **dict.fromkeys(COLUMNS, "TITLE"),
     "lanes": "N",
     "speed_limit": "M_PER_S",
+    "followers": "HOW",
     "fleet": "N",
     "profile": "NAME",
 }
@@ -38,6 +42,12 @@ def add_trip_options(parser: argparse.ArgumentParser) -> None:
     """Those of `trip` and `highway`."""
     add_settings_options(parser)
     add_output_options(parser)
+    add_vehicles_option(parser)
+
+
+def add_vehicles_option(parser: argparse.ArgumentParser) -> None:
+    text = "also write the other vehicles, as vehicles.csv"
+    parser.add_argument("--write-vehicles", action="append_const", dest="set", const="write_vehicles=true", help=text)
 
 
 def add_settings_options(
@@ -82,7 +92,14 @@ def given_by(arguments: argparse.Namespace, base: S, nodes: Callable[[str], bool
     for name in SHORTCUTS:
         if (text := getattr(arguments, name, None)) is not None:
             given = given.assign([f"{name}={text}"], _option(name))
-    return given.assign(arguments.set)
+    given = given.assign(arguments.set)
+    if isinstance(given.settings, Settings):
+        # A file of every setting, as `cav-planner settings` prints it, changes few of them.
+        usual = config.flatten(config.defaults(type(given.settings), given.settings.profile.value))
+        for name, value in config.flatten(given.settings).items():
+            if name in given.values and value != usual[name] and (why := without_effect(given.settings, name)):
+                print(f"cav-planner: {why}", file=sys.stderr)
+    return given
 
 
 def run_parameters() -> set[str]:

@@ -76,7 +76,11 @@ class HighwayEnvDriver:
         limits = tuple(float(lane.speed_limit) for lane in reversed(lanes))
         self._road = Road((Piece(0.0, float(lanes[0].length), limits),), float(lanes[0].width))
         self._plan, self._period = plan, settings.planner.period
-        self._dt, self._steps, self._ids = 1 / world.config["policy_frequency"], count(), count(2)
+        # A step is a whole number of the simulation's frames, so it may be shorter than `policy_frequency` says.
+        rate = world.config["simulation_frequency"]
+        self._dt, self._steps, self._ids = int(rate // world.config["policy_frequency"]) / rate, count(), count(2)
+        if not self._dt:
+            raise InputError(f"highway-env stands still at a policy_frequency above its simulation_frequency, {rate}")
         self._seen: list[Vehicle] = []
         self.plan: Plan | None = None
         """The newest."""

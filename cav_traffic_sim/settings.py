@@ -16,6 +16,11 @@ class TrafficState(str, Enum):
     CONGESTED = "congested"
 
 
+class Followers(str, Enum):
+    REPLAY = "replay"
+    REACT = "react"
+
+
 class TrafficKind(Enum):
     """What the setting `traffic` names."""
 
@@ -226,3 +231,7 @@ class TripSettings(Settings):
     map: str = setting("", "", "An OpenDRIVE or Lanelet2 map to drive on, in place of the paper's road")
     start: str = setting("", "", "X,Y on the map; empty for the beginning of its longest road")
     goal: str = setting("", "", "X,Y on the map; empty to follow the main road")
+    followers: Followers = setting(
+        Followers.REPLAY, "", "Whether recorded vehicles brake for a planned one in their way"
+    )
+    write_vehicles: bool = setting(False, "", "Whether the results include the other vehicles, as vehicles.csv")

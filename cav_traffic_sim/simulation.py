@@ -55,7 +55,7 @@ class Simulation:
         """By id, if the settings ask for a tracker or for faults of the odometry."""
         self._traffic = open_traffic(settings, traffic)
         self.recorded = isinstance(self._traffic, RecordedTraffic)
-        """Whether the other vehicles replay a recording, and so cannot react."""
+        """Whether the other vehicles replay a recording."""
         self.t = 0.0
         self.scenes: list[Scene] = []
         """What each planned vehicle gets now, the subject first. The ids of a fleet are 1 to N."""
@@ -65,6 +65,7 @@ class Simulation:
         self.census = Census(self._traffic) if census or settings.penetration else None
         self.exit_made: bool | None = None
         """Whether the subject was in one of `destination_lanes` there; None until then. A miss ends the trip."""
+        self._poses: list[tuple[float, float, float]] = []
         self._steps = 0
         self._last_moved = 0.0
         self._driven: dict[int, DrivenVehicle] = {}
@@ -104,9 +105,17 @@ class Simulation:
     @property
     def goal_reached(self) -> bool | None:
         """None if there is no goal."""
+        if self._traffic.problem:
+            return self._traffic.problem.is_solved_by(self._poses)
         if self.on_map:
             return self.on_map.goal and self.ego.x >= self.road.destination and not self.on_map.is_over
         return bool(self.exit_made) if self.road.destination_lanes else None
+
+    @property
+    def solution(self) -> str | None:
+        """The trip so far, as the solution to a CommonRoad scene's planning problem."""
+        problem = self._traffic.problem
+        return problem.solution(self._poses) if problem and len(self._poses) > 1 else None
 
     @property
     def done(self) -> bool:
@@ -289,8 +298,11 @@ class Simulation:
                 )
                 for t, at, gap in zip(times, paths[vehicle], gaps[vehicle], strict=True)
             ]
+            self.totals[vehicle].risks.watch(self._traffic, driven.vehicle(), times, paths[vehicle])
             grade = self.road.piece_at(rows[vehicle][0].x).grade
             used.append(self.totals[vehicle].add(rows[vehicle], self.settings.fuel, discounts.of(vehicle), grade))
+        if self._traffic.problem:
+            self._poses += [(row.t, row.map_x or 0.0, row.map_y or 0.0) for row in rows[SUBJECT]]
         if self._driven[SUBJECT].state.v > 0.01:
             self._last_moved = self.t
         self._upstream.count_step(discounts)

@@ -184,7 +184,8 @@ class Planner:
         """Carries on the manoeuvre of the last cycle, as far as the driver lets us."""
         before, self._wheel = self._wheel, self._wheel.told(command, context.lane)
         route, commitment = Route(context, self._wheel.asked_lane), self._commitment
-        if not (command.engaged and before.command.engaged):
+        is_first = self._last is None and commitment == Commitment()
+        if is_first or not (command.engaged and before.command.engaged):
             self._commitment = commitment.from_the_driver(context)
             return route
         self._commitment = commitment = commitment.carried_into(context, stitch.strayed)

@@ -4,8 +4,11 @@ import os
 import shlex
 import sys
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from cav_planner.loading.config import PROFILE, flatten
@@ -25,6 +28,8 @@ class Job(NamedTuple):
     settings: TripSettings
     profile: bool = False
     census: bool = False
+    results: str = ""
+    """The folder, inside the batch's, for the trip's own files; empty for none."""
 
     @property
     def command(self) -> str:
@@ -50,6 +55,8 @@ class Finished:
     worker: int
     peak_memory_mb: float
     """The most that the worker has held so far."""
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """The trip's own, by their paths in the batch's folder, which a cluster's worker cannot write to."""
 
     @property
     def mishap(self) -> str:
@@ -69,13 +76,16 @@ def run_job(job: Job) -> Finished | Failed:
     profiler = Profiler(job.profile)
     started = time.process_time()
     try:
-        summary = run_trip(job.settings, census=job.census, watch=profiler.watch)
+        with TemporaryDirectory() if job.results else nullcontext() as scratch:
+            out = Path(scratch) if scratch else None
+            summary = run_trip(job.settings, out, census=job.census, watch=profiler.watch)
+            files = {f"{job.results}/{file.name}": file.read_bytes() for file in out.iterdir()} if out else {}
     except Exception as error:  # noqa: BLE001  one trip's fault must not end the others
         if shortage := shortage_behind(error):
             return Failed(job.name, shortage.message)
         return Failed(job.name, str(error) if isinstance(error, InputError) else repr(error))
     cpu_s = round(time.process_time() - started, 3)
-    return Finished(job.name, summary, profiler.profile, cpu_s, profiler.cycles, os.getpid(), peak_memory_mb())
+    return Finished(job.name, summary, profiler.profile, cpu_s, profiler.cycles, os.getpid(), peak_memory_mb(), files)
 
 
 def peak_memory_mb() -> float:

@@ -13,7 +13,7 @@ from cav_planner.loading.config import flatten
 from cav_planner.model.errors import InputError
 from cav_tools.batch.fingerprint import code_fingerprint
 from cav_tools.batch.job import Failed, Finished
-from cav_traffic_sim.results.folder import make_folder, write_whole
+from cav_traffic_sim.results.folder import make_folder, whole_file, write_whole
 from cav_traffic_sim.settings import TripSettings
 
 FORMAT_VERSION = 1
@@ -60,9 +60,14 @@ class Store:
         failure = self._trips / f"{outcome.name}.failed"
         if isinstance(outcome, Failed):
             write_whole(failure, outcome.cause)
-        else:
-            write_whole(self._trips / f"{outcome.name}.json", json.dumps(asdict(outcome)))
-            failure.unlink(missing_ok=True)
+            return
+        record = asdict(outcome)
+        for name, content in record.pop("files").items():
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with whole_file(self.folder / name) as partial:
+                partial.write_bytes(content)
+        write_whole(self._trips / f"{outcome.name}.json", json.dumps(record))
+        failure.unlink(missing_ok=True)
 
     def finished(self) -> list[Finished]:
         """In the order of their names, whichever ended first."""

@@ -42,6 +42,7 @@ class Cell(NamedTuple):
     text: str
     tone: str = ""
     """`good`, `bad`, `mixed`, `sentence` for text that may wrap, or empty."""
+    link: str = ""
 
 
 def toned(comparison: Comparison, more_is_better: bool = False) -> Cell:

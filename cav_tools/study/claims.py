@@ -1,5 +1,6 @@
 """The paper's findings, each as t-tests that the study's trips pass or fail."""
 
+from collections import Counter
 from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
@@ -14,16 +15,21 @@ CF, OC, M0, M6, L, LM0, LM6 = Controller
 FREE, ONSET, CONGESTED = ALL = tuple(TrafficState)
 LISTED = 4
 """Comparisons shown for one claim."""
+SAME_WITHIN = 0.01
+"""Share of the cost. A test that finds no difference, but leaves room for a larger one, has shown nothing."""
 
 
 class Is(Enum):
     BELOW = "lower"
     ABOVE = "higher"
-    LIKE = "not significant"
+    LIKE = "the same"
+    UNKNOWN = "inconclusive"
 
     @classmethod
     def found(cls, comparison: Comparison) -> "Is":
-        return cls.BELOW if comparison.lower else cls.ABOVE if comparison.higher else cls.LIKE
+        if comparison.lower or comparison.higher:
+            return cls.BELOW if comparison.lower else cls.ABOVE
+        return cls.LIKE if abs(comparison.ratio.mean - 1) + comparison.ratio.margin <= SAME_WITHIN else cls.UNKNOWN
 
 
 Test = tuple[Controller, Is, Controller]
@@ -99,18 +105,29 @@ CLAIMS = (
 
 
 class _Finding(NamedTuple):
-    holds: bool
+    holds: bool | None
+    """None if the test is inconclusive."""
     evidence: str
 
 
 def claims_table(trials: Trials) -> PageTable:
     rows = [_judge(claim, trials) for claim in CLAIMS] if trials.has_states else []
     caption = (
-        "A claim agrees if all of its comparisons come out as in the paper, and differs if none does. The evidence"
+        "A claim agrees if all of its comparisons come out as in the paper, and differs if none does and some come out"
+        " otherwise. A comparison is inconclusive if it neither finds a difference nor rules out one of"
+        f" {SAME_WITHIN:.0%}. The evidence"
         " lists ratios of cost, those that disagree first, with the ratio of travel time. About one in twenty tests"
         " of equal costs fails by chance."
     )
     return PageTable(("The paper finds", "Here", "Evidence, and why"), rows, caption, prose=True)
+
+
+def claims_tally(claims: PageTable) -> str:
+    verdicts = Counter(row[1].text.partition(":")[0] for row in claims.cells)
+    counts = ", ".join(
+        f"{name} {verdicts[name]}" for name in ("agrees", "partly", "differs", "inconclusive", "not tested")
+    )
+    return f"How this study compares with the paper's {len(claims.rows)} claims: {counts}." if claims.rows else ""
 
 
 def _judge(claim: Claim, trials: Trials) -> tuple[str, Cell, str]:
@@ -125,14 +142,21 @@ def _judge(claim: Claim, trials: Trials) -> tuple[str, Cell, str]:
                     f"{trials.state_name(state)}, {controller.value} / {baseline.value}: {cost.ratio.text(3)},"
                     f" {found.value} ({cost.p_text}); time {time.ratio.mean:.3f}"
                 )
-                findings.append(_Finding(found is expected, evidence))
+                findings.append(_Finding(None if found is Is.UNKNOWN else found is expected, evidence))
     if not findings:
         return claim.text, Cell("not tested"), "It needs two seeds or more of its controllers."
-    held = sum(finding.holds for finding in findings)
-    lines = [finding.evidence for finding in sorted(findings, key=lambda finding: finding.holds)[:LISTED]]
+    held, failed = (sum(finding.holds is holds for finding in findings) for holds in (True, False))
+    findings.sort(key=lambda finding: (False, None, True).index(finding.holds))
+    lines = [finding.evidence for finding in findings[:LISTED]]
     if len(findings) > LISTED:
         lines.append(f"… and {len(findings) - LISTED} more.")
     if held == len(findings):
         return claim.text, Cell("agrees", "good"), "\n".join(lines)
+    if not failed:
+        return (
+            claim.text,
+            Cell("inconclusive" + (f": {held} of {len(findings)} agree" if held else "")),
+            "\n".join(lines),
+        )
     verdict = Cell(f"partly: {held} of {len(findings)}", "mixed") if held else Cell("differs", "bad")
     return claim.text, verdict, "\n".join([*lines, claim.difference])

@@ -4,15 +4,27 @@ from cav_planner.files.words import counted
 from cav_tools.batch.sheet import write_sheet
 from cav_tools.batch.store import Store
 from cav_tools.pages import provenance
-from cav_tools.pages.page import Section, write_page
+from cav_tools.pages.page import PageTable, Section, write_page
 from cav_tools.study import examples, figures, tables
 from cav_tools.study.baselines import dearer_table, lesser_table, paper_table
-from cav_tools.study.claims import claims_table
+from cav_tools.study.claims import claims_table, claims_tally
 from cav_tools.study.design import PAPER_VALUES, VARIED
 from cav_tools.study.sweep import sweep, threshold
 from cav_tools.study.trials import SUBJECT, UPSTREAM, Costing, Trials
 
 PAGE = "study.html"
+NAMES = PageTable(
+    ("In a controller's name", "Means"),
+    (
+        ("CF", "Car following by the Intelligent Driver Model, which is the baseline"),
+        ("OC", "Optimal control: the planner, which alone keeps its lane and joins no platoon"),
+        ("L", "It may change lane"),
+        ("M0", "It may merge into a platoon, and leave that at any time"),
+        ("M6", "It may merge into a platoon, and then stays in it for at least 6 km"),
+    ),
+    "The controllers. OC_LM6, for one, may change lane and join a platoon for 6 km",
+    prose=True,
+)
 
 
 def write_study(store: Store, trials: Trials) -> None:
@@ -26,7 +38,9 @@ def write_study(store: Store, trials: Trials) -> None:
         " so the part of the discount earned as head is shown."
     )
     example = f"Seed {store.settings['seed']}, the study's first, at the onset of congestion."
+    claims = claims_table(trials)
     sections = [
+        Section("At a glance", [claims_tally(claims), NAMES]),
         provenance.mishaps(store, trials.trips),
         Section(
             "Savings", [figures.savings_figure(trials), paper_table(trials), dearer_table(trials), lesser_table(trials)]
@@ -47,7 +61,7 @@ def write_study(store: Store, trials: Trials) -> None:
                 *(examples.lanes_figure(trials, value) for value in PAPER_VALUES),
             ],
         ),
-        Section("The paper's claims", [claims_table(trials)]),
+        Section("The paper's claims", [claims]),
         provenance.settings_used(store, VARIED),
     ]
     introduction = (

@@ -129,4 +129,11 @@ class Judge:
         has_cut_in = t - self._lanes[vehicle.id][1] < _SETTLING
         was_struck = from_behind or from_the_side or state.v < _STANDING
         caused = t > 0 and (swerved or has_cut_in or not was_struck)
-        return Collision(t, vehicle.id, others.id.item(column), from_behind, bool(caused))
+        other = others.id.item(column)
+        return Collision(t, vehicle.id, other, from_behind, bool(caused), self._impact_speed(t, state, other))
+
+    def _impact_speed(self, t: float, state: State, other: int) -> float:
+        if (row := self._traffic.row_of(other)) is None:  # it left the road in this step
+            return state.v
+        now = self._traffic.vehicles.row(row)
+        return round(math.hypot(now.v - (self._traffic.t - t) * now.a - state.v, now.vy - state.vy), 3)

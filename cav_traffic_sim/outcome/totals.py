@@ -10,6 +10,7 @@ from cav_planner.model.platoon import Role
 from cav_planner.model.settings import FuelSettings
 from cav_traffic_sim.outcome.announcements import Announcements
 from cav_traffic_sim.outcome.discount import Discount
+from cav_traffic_sim.outcome.risks import Risks
 
 TRACE_RATE = 10
 """Rows a second."""
@@ -44,6 +45,8 @@ class Collision(NamedTuple):
     """The other ran into the planned vehicle, as a recorded follower, which cannot react, may do."""
     caused: bool = True
     """Whether the planned vehicle answers for it."""
+    speed: float = 0.0
+    """Of the one against the other, m/s."""
 
 
 @dataclass(slots=True)
@@ -98,6 +101,7 @@ class Totals(Usage):
     energy: float = 0.0
     """Litres or kilowatt-hours, by the physical model."""
     announcements: Announcements = field(default_factory=Announcements)
+    risks: Risks = field(default_factory=Risks)
     _gap_sum: float = 0.0
     _gap_rows: int = 0
     _squared_acceleration: float = 0.0

@@ -14,7 +14,8 @@ from cav_planner.model.arrays import Floats
 from cav_planner.model.errors import InputError
 from cav_traffic_sim.recordings.lanelets import LaneletRoad
 from cav_traffic_sim.recordings.map_coordinates import FROM_SUMO
-from cav_traffic_sim.recordings.recording import Recording, Track
+from cav_traffic_sim.recordings.planning_problem import PlanningProblem
+from cav_traffic_sim.recordings.recording import Recording, Start, Track
 from cav_traffic_sim.recordings.tracks import find_subject, is_oncoming, lifetime, start_of
 from cav_traffic_sim.settings import TripSettings
 
@@ -52,6 +53,9 @@ def read_commonroad(path: Path, settings: TripSettings) -> Recording:
 
     road = LaneletRoad(path, network, np.array([subject.x.item(0), subject.y.item(0)]))
     start = start_of(_on_road(road, subject))
+    problem = None if settings.subject else PlanningProblem(scenario.scenario_id, problems[0], scenario.dt)
+    if problem:
+        start = _facing(road, start, problems[0].initial_state)
     until = start.t + max(duration or 0, settings.duration, SHORTEST_TRIP)
     standing = [_standing(_in_map(path, obstacle, scenario.dt), until) for obstacle in scenario.static_obstacles]
     placed = [_on_road(road, track) for track in (*moving, *standing)]
@@ -64,7 +68,7 @@ def read_commonroad(path: Path, settings: TripSettings) -> Recording:
         notes.append(f"skipped the repeated states of obstacle {listed(repeating)}")
     recording = Recording(
         tracks, start, duration, road.lanes, road.speed_limit, road.lane_width,
-        closures=road.closures, solid_lines=road.solid_lines, place=road.place,
+        closures=road.closures, solid_lines=road.solid_lines, place=road.place, problem=problem,
     )  # fmt: skip
     if not settings.subject and (ends := _goal(road, problems[0].goal)) is not None:
         recording, note = _bound_for(recording, ends, road.crossing)
@@ -141,7 +145,7 @@ def _open(path: Path) -> tuple[Any, list[Any]]:
             warnings.filterwarnings("ignore", "Not a valid scenario ID")  # many published ones are not
             scenario, problems = CommonRoadFileReader(content).open()
     except Exception as error:  # the library raises whatever its parsing runs into
-        raise InputError(f"{path}: commonroad-io cannot read it: {error or type(error).__name__}") from error
+        raise InputError(f"{path}: commonroad-io cannot read it: {str(error) or type(error).__name__}") from error
     return scenario, list(problems.planning_problem_dict.values())
 
 
@@ -175,6 +179,14 @@ def _planned(problem: Any, step: float, settings: TripSettings) -> Track:
     values = (state.time_step * step, *state.position, max(state.velocity, 0))
     t, x, y, v = (np.array([value], dtype=float) for value in values)
     return Track("ego", t, x, y, v, size.length, size.width)
+
+
+def _facing(road: LaneletRoad, start: Start, state: Any) -> Start:
+    """With the speeds along and across the road that the scene's heading gives."""
+    ahead = np.array((math.cos(state.orientation), math.sin(state.orientation)))
+    (x, y) = road.locate(np.array((state.position - ahead, state.position + ahead)))
+    angle = math.atan2(y[1] - y[0], x[1] - x[0])
+    return replace(start, v=start.v * max(math.cos(angle), 0.0), vy=start.v * math.sin(angle))
 
 
 def _deadline(problem: Any) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cav_planner.model.arrays import Floats
 from cav_planner.model.road import Closure, Road, SolidLine
 from cav_planner.model.settings import GapSettings
+from cav_traffic_sim.recordings.planning_problem import PlanningProblem
 
 _FINEST_STEP = 0.1
 _MOST_ADDED_ROWS = 1_000_000
@@ -73,6 +74,7 @@ class Start:
     """None for the size in the settings."""
     width: float | None = None
     platoon: int = 0
+    vy: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,7 @@ class Recording:
     solid_lines: tuple[SolidLine, ...] = ()
     place: Callable[[Floats, Floats], Floats] | None = None
     """If the road is on a map, this turns x and y into rows of the map's."""
+    problem: PlanningProblem | None = None
 
     @classmethod
     def from_speed_trace(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cav_planner.model.errors import InputError
 
-_TRIP_FILE = re.compile(r"trace(_\d+)?\.csv|summary\.json|report\.html")
+_TRIP_FILE = re.compile(r"(trace(_\d+)?|vehicles)\.csv|solution\.xml|summary\.json|report\.html")
 
 
 def check_folder(out: Path | None, overwrite: bool = False) -> list[Path]:

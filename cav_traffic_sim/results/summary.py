@@ -55,6 +55,9 @@ class Driving(Costs):
     electric_kwh_per_100km: float | None
     mean_gap_m: float | None
     announced_changes: AnnouncedChanges
+    min_ttc_s: float | None
+    min_time_gap_s: float | None
+    forced_braking_mps2: float | None
 
 
 class CensusSummary(TypedDict):
@@ -87,6 +90,7 @@ class Summary(Driving):
     settings: dict[str, Any]
     exit_made: bool | None
     goal_reached: bool | None
+    impact_speed_mps: float | None
 
 
 def summarise(simulation: Simulation, settings: TripSettings, cycle_ms: Percentiles, late_plans: int) -> Summary:
@@ -117,6 +121,7 @@ def summarise(simulation: Simulation, settings: TripSettings, cycle_ms: Percenti
         "settings": flatten(settings),
         "exit_made": simulation.exit_made,
         "goal_reached": simulation.goal_reached,
+        "impact_speed_mps": max((contact.speed for contact in contacts), default=None),
     }
 
 
@@ -131,8 +136,8 @@ def closing_lines(summary: Summary) -> str:
     caused = f", {summary['collisions_caused']} caused by the planner" if summary["collisions"] else ""
     first = f" (first at {summary['contacts'][0]['t']:.1f} s)" if summary["contacts"] else ""
     left = {True: ", exit made", False: ", exit missed", None: ""}[summary.get("exit_made")]
-    if settings.get("map"):
-        left = {True: ", goal reached", False: ", goal not reached", None: ""}[summary["goal_reached"]]
+    if (reached := summary.get("goal_reached")) is not None and reached != summary["exit_made"]:
+        left = ", goal reached" if reached else ", goal not reached"
     lines = [
         f"{settings['controller']} in {traffic}{ending}",
         f"  driven    {distance / 1000:.2f} km in {duration:.1f} s, mean {distance / (duration or 1):.1f} m/s",
@@ -143,6 +148,7 @@ def closing_lines(summary: Summary) -> str:
         f" IDM {summary['fallback_share']:.1%}, emergency {summary['emergency_share']:.1%}{left}",
         *_announced_line(summary),
         f"  safety    collisions {summary['collisions']}{caused}{first}, {gap}",
+        *_risks_line(summary),
         f"  cycle     median {cycle['p50']:.2f} ms, 99th percentile {cycle['p99']:.2f} ms, max {cycle['max']:.1f} ms"
         + (f", late {summary['late_plans']}" if summary["late_plans"] else ""),
     ]
@@ -159,6 +165,18 @@ def _energy_line(summary: Summary) -> list[str]:
     used = (summary.get("petrol_l_per_100km"), "L of petrol"), (summary.get("electric_kwh_per_100km"), "kWh")
     gap = "" if (mean := summary.get("mean_gap_m")) is None else f", at a mean gap of {mean:.1f} m"
     return [f"  energy    {amount:.2f} {unit} per 100 km{gap}" for amount, unit in used if amount is not None]
+
+
+def _risks_line(summary: Summary) -> list[str]:
+    """A summary that an earlier version stored has none of these."""
+    figures = (
+        ("least time to collision {:.1f} s", summary.get("min_ttc_s")),
+        ("least time gap {:.2f} s", summary.get("min_time_gap_s")),
+        ("impact at {:.1f} m/s", summary.get("impact_speed_mps")),
+        ("braking behind us {:.1f} m/s²", summary.get("forced_braking_mps2")),
+    )
+    known = ", ".join(text.format(figure) for text, figure in figures if figure is not None)
+    return [f"  margins   {known}"] if known else []
 
 
 def _announced_line(summary: Summary) -> list[str]:
@@ -221,6 +239,9 @@ def _driving(totals: Totals, settings: TripSettings) -> Driving:
         "electric_kwh_per_100km": energy if is_electric else None,
         "mean_gap_m": _figure(totals.mean_gap),
         "announced_changes": _announced_changes(totals.announcements),
+        "min_ttc_s": _figure(totals.risks.min_ttc),
+        "min_time_gap_s": _figure(totals.risks.min_time_gap),
+        "forced_braking_mps2": _figure(totals.risks.forced_braking),
     }
 
 

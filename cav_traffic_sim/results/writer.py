@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from cav_planner.model.plan import Plan
 from cav_planner.model.trajectory import INSTANT
+from cav_traffic_sim.recordings.planning_problem import SOLUTION
 from cav_traffic_sim.results.cycles import CycleTimes
 from cav_traffic_sim.results.folder import write_whole
+from cav_traffic_sim.results.neighbours import write_neighbours
 from cav_traffic_sim.results.playback import Playback
 from cav_traffic_sim.results.report import report_page
 from cav_traffic_sim.results.summary import Summary, closing_lines, summarise
@@ -51,6 +53,8 @@ class Results:
         self._late_plans += sum(plan is None or plan.t < self._simulation.t - INSTANT for plan in plans)
         if self._files:
             self._files.playback.record(self._simulation, plans[0])
+        if self._files and self._settings.write_vehicles:
+            write_neighbours(self._files.folder, self._simulation)
         rows = self._simulation.step(plans)
         if self._files and rows:
             self._files.traces.add(rows)
@@ -63,6 +67,8 @@ class Results:
             folder, traces, playback = self._files
             traces.flush()
             write_whole(folder / "summary.json", json.dumps(summary, indent=2) + "\n")
+            if solution := self._simulation.solution:
+                write_whole(folder / SOLUTION, solution)
             playback.record(self._simulation, None, last=True)
             write_whole(folder / "report.html", report_page(self._simulation, playback, summary))
         return summary

@@ -13,6 +13,7 @@ from cav_planner.model.platoon import PlatoonRequest
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_traffic_sim.recordings.planning_problem import PlanningProblem
 from cav_traffic_sim.settings import LARGEST_FLEET, TripSettings
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ class Traffic(ABC):
     is_planned: Mask
     planned: list[int]
     """The ids that planners drive, the subject first."""
+    problem: PlanningProblem | None = None
+    """Of a CommonRoad scene."""
     on_map: "MapTrip | None" = None
     """The subject's way, if it drives on a map."""
 
@@ -99,6 +102,10 @@ class Traffic(ABC):
 
     def indicate(self, lane: int | None) -> None:  # noqa: B027 (only some drivers heed indicators)
         """The lane that the subject wants in the next step."""
+
+    def braking_of(self, row: int) -> float:
+        """How hard a vehicle brakes; NaN if that can be no answer to a planned vehicle."""
+        return max(-self.vehicles.a.item(row), 0.0)
 
     def name_of(self, vehicle: int) -> str:
         """What the user's file or SUMO calls a vehicle; empty if it has only its id."""

@@ -1,4 +1,4 @@
-"""Traffic that replays a recording. Nobody in it can react."""
+"""Traffic that replays a recording. Nobody in it can react, unless `followers` says so."""
 
 import math
 from collections.abc import Sequence
@@ -14,9 +14,10 @@ from cav_planner.model.road import Closure, Piece, Road
 from cav_planner.model.trajectory import INSTANT, ROLLING, State
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.recordings.recording import Recording, Track
-from cav_traffic_sim.settings import TripSettings
+from cav_traffic_sim.settings import Followers, TripSettings
 from cav_traffic_sim.traffic.base import FIRST_BACKGROUND, SUBJECT, Coupling, Sweep, Traffic, fleet_behind
 from cav_traffic_sim.traffic.highway import PIECE_LENGTH
+from cav_traffic_sim.traffic.reactions import Reactions
 
 DEFAULT_SPEED_LIMIT = 40.0
 _RATE_WINDOW = 0.2
@@ -62,7 +63,8 @@ class RecordedTraffic(Traffic):
         self.duration = float(settings.duration or recorded)
         if self.duration <= 0:
             raise InputError(f"{self._name}: nothing is recorded after the subject's start; give a duration")
-        self.notes = recording.notes
+        self.notes, self.problem = recording.notes, recording.problem
+        self._reactions = Reactions(len(recording.tracks)) if settings.followers is Followers.REACT else None
         # A platoon is numbered like the first of its vehicles, which keeps it apart from those formed later.
         self._numbers = {0: 0}
         for index, track in enumerate(recording.tracks):
@@ -70,7 +72,7 @@ class RecordedTraffic(Traffic):
         self._platoon = np.array([self._numbers[track.platoon] for track in recording.tracks], dtype=np.int64)
 
         subject = Vehicle(
-            SUBJECT, float(start.x), float(start.y), float(start.v),
+            SUBJECT, float(start.x), float(start.y), float(start.v), vy=float(start.vy),
             length=start.length or settings.vehicle.length, width=start.width or settings.vehicle.width,
             platoon_enabled=settings.controller.platoons,
         )  # fmt: skip
@@ -88,6 +90,11 @@ class RecordedTraffic(Traffic):
         self.label_platoons(self.first_links)
 
     def step(self, t: float, planned: Sequence[Vehicle], links: Sequence[Coupling]) -> None:
+        if self._reactions and t > self.t:
+            drivers, tracks = self.vehicles.take(~self.is_planned), self._tracks
+            which = drivers.id - FIRST_BACKGROUND
+            recorded = tracks.at(which, np.array(t), tracks.x, tracks.v)
+            self._reactions.advance(t, self.vehicles.take(self.is_planned), drivers, which, recorded)
         self.t = t
         self.vehicles = Vehicles.of(planned).plus(self._recorded(t))
         self.is_planned = self.vehicles.id < FIRST_BACKGROUND
@@ -113,6 +120,13 @@ class RecordedTraffic(Traffic):
         heading = np.angle((ahead - centre) * complex(max(state.v, ROLLING), state.vy))
         return centre.real, centre.imag, float(heading)
 
+    def braking_of(self, row: int) -> float:
+        if self.is_planned[row]:
+            return super().braking_of(row)
+        if self._reactions is None:
+            return math.nan
+        return super().braking_of(row) * self._reactions.is_held_back(self.vehicles.id.item(row) - FIRST_BACKGROUND)
+
     def name_of(self, vehicle: int) -> str:
         return self._recording.tracks[vehicle - FIRST_BACKGROUND].name if vehicle >= FIRST_BACKGROUND else ""
 
@@ -120,6 +134,8 @@ class RecordedTraffic(Traffic):
         tracks = self._tracks
         which, moments = tracks.present(times[0], times[-1]), times[:, None]
         x, y = tracks.at(which, moments, tracks.x, tracks.y)
+        if self._reactions:
+            x -= self._reactions.behind(which, moments)
         x[(moments < tracks.first[which] - INSTANT) | (moments > tracks.last[which] + INSTANT)] = math.nan
         return Sweep(which + FIRST_BACKGROUND, x, y, tracks.length[which], tracks.width[which])
 
@@ -136,8 +152,11 @@ class RecordedTraffic(Traffic):
         since = np.maximum(t - _RATE_WINDOW, tracks.first[which])
         moments = np.array((np.full(len(which), t), since, since + _RATE_WINDOW))
         (x, _, _), (y, y0, y1), (v, v0, v1) = tracks.at(which, moments, tracks.x, tracks.y, tracks.v)
+        a = (v1 - v0) / _RATE_WINDOW
+        if self._reactions:
+            x, v, a = self._reactions.held_back(which, t, x, v, a)
         return Vehicles(
-            which + FIRST_BACKGROUND, x, y, v, (v1 - v0) / _RATE_WINDOW, (y1 - y0) / _RATE_WINDOW,
+            which + FIRST_BACKGROUND, x, y, v, a, (y1 - y0) / _RATE_WINDOW,
             tracks.length[which], tracks.width[which], self._platoon[which], np.ones(len(which), dtype=bool),
         )  # fmt: skip
 

@@ -48,3 +48,12 @@ def test_everyone_in_range_is_reported_and_keeps_an_id():
 def test_the_default_observation_is_refused():
     with pytest.raises(InputError, match="observation is not that of CONFIG"):
         drive(cruise, 1, observation={"type": "Kinematics"})
+
+
+def test_time_passes_as_it_does_in_the_simulation():
+    scenes = []
+    drive(lambda scene: scenes.append(scene) or cruise(scene), 13, vehicles_count=0, policy_frequency=10)
+    assert [scene.t for scene in scenes] == [0, 0.4, 0.8]
+    assert scenes[-1].ego.x - scenes[0].ego.x == pytest.approx(25 * 0.8, abs=0.01)
+    with pytest.raises(InputError, match="policy_frequency above its simulation_frequency, 15"):
+        drive(cruise, 1, policy_frequency=20)

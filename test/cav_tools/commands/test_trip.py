@@ -172,3 +172,16 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not():
     ran = succeeds(*trip)
     assert "%|" not in ran.err
     assert re.search(r"driven +0.1\d km in 6.0 s.*per 10 km \$0\.\d+ of fuel.*collisions 0", ran.out, re.DOTALL)
+
+
+def test_a_setting_without_effect_says_so(tmp_path):
+    words = ("trip", "--duration", 0.4, "--overwrite", "--out", tmp_path, "--set", "planner.cruise_speed=22")
+    assert "planner.cruise_speed has no effect, because" in succeeds(*words).err
+    assert "no effect" not in succeeds(*words, "--value-of-time", 0).err
+
+
+def test_a_refusal_is_short_whatever_it_quotes(tmp_path):
+    (scene := tmp_path / "scene.xml").write_text(f'<commonRoad commonRoadVersion="{"9" * 135_000}"/>')
+    message = refusal("trip", "--traffic", scene)
+    assert message.startswith(f"cav-planner: {scene}: ")
+    assert len(message) < 800

@@ -5,7 +5,7 @@ from studies import made_up
 
 from cav_planner.model.settings import Controller
 from cav_tools.study.baselines import dearer_table, may_do_less, paper_table
-from cav_tools.study.claims import claims_table
+from cav_tools.study.claims import claims_table, claims_tally
 from cav_tools.study.sweep import sweep, threshold
 from cav_tools.study.tables import ride_table
 from cav_tools.study.trials import Trials
@@ -56,6 +56,15 @@ def test_a_claim_is_judged_by_all_of_its_tests(free, onset, verdict):
     assert found == verdict
     assert ("lane change is priced" in why) == (verdict != "agrees")
     assert {found for found, _ in judged.values()} == {"not tested"}
+
+
+@pytest.mark.parametrize("controller", ["OC_L", "OC_LM0"])
+def test_a_test_that_leaves_room_for_either_answer_is_inconclusive(controller):
+    """The paper finds OC_L dearer than CF at the onset, and OC_LM0 as dear."""
+    noisy = [made_up("onset", 0.0, controller, seed, cost * (0.9, 1.15)[seed % 2]) for seed, cost in enumerate(LUCK)]
+    claims = claims_table(Trials(case("CF", 1) + noisy))
+    assert [found for _, found, _ in texts(claims) if found != "not tested"] == ["inconclusive"]
+    assert "agrees 0, partly 0, differs 0, inconclusive 1, not tested 20" in claims_tally(claims)
 
 
 @pytest.mark.parametrize(

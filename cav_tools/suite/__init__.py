@@ -1,0 +1,1 @@
+"""Many scenes, seeds and settings in one batch."""
