@@ -65,7 +65,7 @@ class Simulation:
         self.census = Census(self._traffic) if census or settings.penetration else None
         self.exit_made: bool | None = None
         """Whether the subject was in one of `destination_lanes` there; None until then. A miss ends the trip."""
-        self._poses: list[tuple[float, float, float]] = []
+        self._poses: list[tuple[float, ...]] = []
         self._steps = 0
         self._last_moved = 0.0
         self._driven: dict[int, DrivenVehicle] = {}
@@ -302,7 +302,7 @@ class Simulation:
             grade = self.road.piece_at(rows[vehicle][0].x).grade
             used.append(self.totals[vehicle].add(rows[vehicle], self.settings.fuel, discounts.of(vehicle), grade))
         if self._traffic.problem:
-            self._poses += [(row.t, row.map_x or 0.0, row.map_y or 0.0) for row in rows[SUBJECT]]
+            self._poses += [(row.t, row.map_x or 0.0, row.map_y or 0.0, row.heading or 0.0) for row in rows[SUBJECT]]
         if self._driven[SUBJECT].state.v > 0.01:
             self._last_moved = self.t
         self._upstream.count_step(discounts)

@@ -25,6 +25,8 @@ class Row(NamedTuple):
     def outcome(self) -> str:
         if self.summary is None:
             return "refused" if self.reason else "not driven"
+        if self.summary["collisions"] and self.summary["contacts"][0]["t"] == 0:
+            return "overlapping"
         if self.summary["collisions"]:
             return "contact" if self.summary["collisions_caused"] else "was hit"
         return "stalled" if self.summary["stalled"] else "clean"

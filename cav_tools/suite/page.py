@@ -13,7 +13,15 @@ from cav_tools.pages.page import Cell, PageTable, Section, write_page
 from cav_tools.suite.listing import Row
 
 PAGE = "suite.html"
-OUTCOMES = {"clean": "good", "was hit": "mixed", "contact": "bad", "stalled": "bad", "refused": "bad", "not driven": ""}
+OUTCOMES = {
+    "clean": "good",
+    "was hit": "mixed",
+    "overlapping": "mixed",
+    "contact": "bad",
+    "stalled": "bad",
+    "refused": "bad",
+    "not driven": "",
+}
 """With the tone of each."""
 Figure = tuple[str, str, str, Callable[[list[float]], float]]
 FIGURES: tuple[Figure, ...] = (
@@ -33,11 +41,11 @@ def write_suite(store: Store, rows: Sequence[Row], title: str, introduction: str
     refused = {(row.case.columns["scene"], row.reason): None for row in rows if row.outcome == "refused"}
     meanings = (
         "A contact is one that the planner answers for; “was hit” is one that it does not, such as a recorded follower"
-        " that cannot react. Forced braking is the hardest that a vehicle behind needed to stay clear of ours."
+        " that cannot react; “overlapping” starts in one. Forced braking is the hardest of the vehicle behind."
     )
     sections = [
         *first,
-        Section("Summary", [_summary(rows, varied), meanings]),
+        Section("Summary", [summary_of(rows), meanings]),
         Section("Refused", [PageTable(("Scene", "Reason"), list(refused), prose=True)]),
         Section("Trips", [_trips([row for row in rows if row.summary], varied)]),
         provenance.settings_used(store, (*varied, "traffic")),
@@ -68,7 +76,9 @@ def link_to(row: Row) -> Cell:
     return Cell(row.case.columns["scene"], link=f"./{quote(row.case.folder, errors='replace')}/report.html{moment}")
 
 
-def _summary(rows: Sequence[Row], varied: Sequence[str]) -> PageTable:
+def summary_of(rows: Sequence[Row]) -> PageTable:
+    """Another subject makes another scene, so those are summed up like the files."""
+    varied = [name for name in varied_in(rows) if name != "subject"]
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(str(row.case.columns[name]) for name in varied), []).append(row)

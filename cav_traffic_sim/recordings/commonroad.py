@@ -46,7 +46,8 @@ def read_commonroad(path: Path, settings: TripSettings) -> Recording:
         duration, origin = lifetime(subject), f"in the place of vehicle {subject.name}"
     elif problems:
         subject = _planned(problems[0], scenario.dt, settings)
-        end = max((track.t.item(-1) for track in moving), default=_deadline(problems[0]) * scenario.dt)
+        opens, closes = (step * scenario.dt for step in _goal_times(problems[0]))
+        end = max(opens, *(track.t.item(-1) for track in moving)) if moving else closes
         duration, origin = max(end - subject.t.item(0), SHORTEST_TRIP), "at the planning problem's start"
     else:
         raise InputError(f"{path}: no planning problem gives a start; pick a vehicle with --subject ID")
@@ -189,9 +190,10 @@ def _facing(road: LaneletRoad, start: Start, state: Any) -> Start:
     return replace(start, v=start.v * max(math.cos(angle), 0.0), vy=start.v * math.sin(angle))
 
 
-def _deadline(problem: Any) -> int:
-    steps = (getattr(goal, "time_step", None) or 0 for goal in problem.goal.state_list)
-    return max((getattr(step, "end", step) for step in steps), default=0)
+def _goal_times(problem: Any) -> tuple[int, int]:
+    """The first and the last time step at which it can be reached."""
+    steps = [getattr(goal, "time_step", None) or 0 for goal in problem.goal.state_list] or [0]
+    return min(getattr(step, "start", step) for step in steps), max(getattr(step, "end", step) for step in steps)
 
 
 def _standing(track: Track, until: float) -> Track:

@@ -9,8 +9,9 @@ import numpy as np
 from cav_planner.model.trajectory import INSTANT
 
 SOLUTION = "solution.xml"
-Poses = Sequence[tuple[float, float, float]]
-"""The trip's time, and the x and y of the vehicle's centre on the map."""
+SLOWEST = 1e-3  # m/s; a point mass has no heading but that of its velocity
+Poses = Sequence[tuple[float, ...]]
+"""The trip's time, and the x, y and heading of the vehicle's centre on the map."""
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,12 @@ class PlanningProblem:
         from scipy.interpolate import CubicSpline
 
         table, first = np.array(poses), self.problem.initial_state
-        path = CubicSpline(table[:, 0], table[:, 1:])
+        path = CubicSpline(table[:, 0], table[:, 1:3])
         times = np.arange(0.0, table[-1, 0] + INSTANT, self.step)
-        velocities = path(times, 1)
-        velocities[0] = first.velocity * np.array((np.cos(first.orientation), np.sin(first.orientation)))
+        headings = np.interp(times, table[:, 0], np.unwrap(table[:, 3]))
+        speeds = np.hypot(*path(times, 1).T)
+        headings[0], speeds[0] = first.orientation, first.velocity
+        velocities = np.maximum(speeds, SLOWEST)[:, None] * np.column_stack((np.cos(headings), np.sin(headings)))
         states = [
             PMState(time_step=first.time_step + index, position=place, velocity=vx, velocity_y=vy)
             for index, (place, (vx, vy)) in enumerate(zip(path(times), velocities.tolist(), strict=True))

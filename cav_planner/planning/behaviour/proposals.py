@@ -142,6 +142,8 @@ class Proposals:
         risky = RISKY * self._settings.vehicle.max_acceleration
         if onward.outcome.risk > risky and not is_dead_end(context, move.origin):
             yield from sorted([onward, *back], key=lambda one: max(one.outcome.risk, risky) + (one is not onward))
+        elif onward.outcome.has_rival and heads_for(context) == move.origin and context.start.v > FLOWING:
+            yield from (*back, onward)
         else:
             yield onward
             yield from back if context.start.v > QUEUEING else ()

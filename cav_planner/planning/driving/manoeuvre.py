@@ -67,6 +67,8 @@ class Outcome(NamedTuple):
     """Seconds until the envelope admits the lane change."""
     at_a_crawl: bool = False
     """Whether that is one in which the steering sets the path."""
+    has_rival: bool = False
+    """Whether a vehicle beyond the new lane would be beside us as we cross the line."""
 
     @property
     def risk(self) -> float:

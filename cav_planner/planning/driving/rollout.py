@@ -58,10 +58,9 @@ class Rollout:
         self._way.lay(self._ys, 0, first, last)
         self._drive(0, first, STEPS, 0)
         is_admitted = self._drive(first, STEPS, first, last)
-        if 0 < begins < ends and self._slot.has_rival(
-            first, self._table[X, first], self._table[V, first], last - first
-        ):
-            is_admitted = False
+        halfway = min(round((begins + ends) / 2 / step), STEPS) if begins < ends else 0
+        if halfway > 0 and self._slot.has_rival(halfway, self._table[X, halfway], self._table[V, halfway], begins <= 0):
+            return self._outcome(table, math.inf, False)._replace(has_rival=True)
         return self._outcome(table, begins if is_admitted else math.inf, False)
 
     def seeking(

@@ -18,7 +18,7 @@ cdef class Slot:
     cdef double pace(self, int step)
     cdef bint is_open(self, int step, double x, double v, int moves)
     cdef bint crosses_solid(self, double x, double y, double v)
-    cdef bint has_rival(self, int step, double x, double v, int moves)
+    cdef bint has_rival(self, int halfway, double x, double v, bint has_begun)
     cdef bint admits(self, Way way, int step, double x, double v, int into, int moves)
     cdef bint cuts_off(self, Way way, int step, double x, double v)
     cdef bint _is_solid(self, double start, double end)

@@ -69,21 +69,20 @@ class Slot:
         if self._leader >= 0 and x > self._behind(self._leader, step, v, self._leader_gap):
             return False
         way = v * moves * self._traffic.step
-        return not (
-            self._is_solid(x + ON_THE_LINE * way - self._length, x + way / 2) or self.has_rival(step, x, v, moves)
-        )
+        if self._is_solid(x + ON_THE_LINE * way - self._length, x + way / 2):
+            return False
+        return not self.has_rival(step + moves // 2, x + v * (moves // 2) * self._traffic.step, v, False)
 
     def crosses_solid(self, x: float, y: float, v: float) -> bool:
         """Whether we are on a line that may not be crossed, or may be within a step."""
         way = v * self._traffic.step
         return abs(y - self._line) < self._half_width and self._is_solid(x - self._length - way, x + way)
 
-    def has_rival(self, step: int, x: float, v: float, moves: int) -> bool:
-        """Whether somebody beyond the lane could take the same place in it, during a lane change of some steps."""
-        traffic, halfway = self._traffic, step + moves // 2
-        x += v * (halfway - step) * traffic.step
+    def has_rival(self, halfway: int, x: float, v: float, has_begun: bool) -> bool:
+        """Whether somebody beyond the lane could take the same place in it, at the step at which we cross the line."""
+        traffic = self._traffic
         # In a queue somebody is always near, so only those count who would be beside us and have room in the gap.
-        near = self._standstill if v > FLOWING else traffic.envelope.uncertainty
+        near = self._standstill if v > FLOWING and not has_begun else traffic.envelope.uncertainty
         fits_from = traffic.front(self._follower, halfway) if self._follower >= 0 and v <= FLOWING else -1e12
         for other in range(traffic.count if self._heeds_rivals else 0):
             rear = traffic.rear(other, halfway)

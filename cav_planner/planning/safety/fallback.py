@@ -86,7 +86,16 @@ class Fallback:
             return found
         hardest, reason = self._settings.vehicle.emergency_deceleration, f"{reason}; even full braking leaves no margin"
         answers = [self._braking(drive, path, hardest, reason) for drive, path in paths]
+        answers.sort(key=self._settles_towards_it)
         return next((one for one in answers if self._check(one.trajectory) not in PHYSICAL_FAULTS), answers[-1])
+
+    def _settles_towards_it(self, answer: Answer) -> bool:
+        """Whether making for our lane's centre would take us towards the vehicle that we brake for."""
+        move, y, vehicles = answer.move, self._context.now.y, self._context.surroundings.vehicles
+        if move is None or move.changes_lane:
+            return False
+        aside = vehicles.y[vehicles.id == answer.bound.vehicle] - y
+        return bool((aside * (self._context.road.centre(move.lane) + move.offset - y) > 0).any())
 
     def _as_rolled_out(self, outcome: Outcome) -> Curve:
         return ramps(self._context.start, outcome.a[1 : len(self._context.forecast.times) - 1].tolist(), STEP)

@@ -282,3 +282,14 @@ def test_in_a_queue_it_does_not_cross_while_a_rival_is_beside_it():
     way = road((-500, (4, 4, 7)), (140, (0, 4, 7)))
     run = on_the_road(scene(4, rival, road=way, duration=20))
     assert ahead_of(run, rival)[run.t == first(run, run.y > LANE / 2)] < -LENGTH
+
+
+def test_a_change_that_has_barely_begun_is_given_up_for_a_rival_that_draws_level():
+    way = road((-500, (20, 20, 25)), (600, (0, 20, 25)))
+    alone = on_the_road(scene(20, road=way, duration=4))
+    begins = move_begins(alone)
+    rival = car(-17, {0: 20, begins: 20, begins + 1: 25}, lane=2, until=20.0)
+    run = on_the_road(scene(20, rival, road=way, duration=14))
+    assert move_begins(run) == pytest.approx(begins, abs=0.2)
+    assert run.y[np.abs(ahead_of(run, rival)) < LENGTH].max() < 0.85
+    assert run.y[-1] > LANE - 0.3

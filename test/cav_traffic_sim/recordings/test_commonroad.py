@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cav_planner.model.errors import InputError
+from cav_tools.api import load_settings, run_trip
 
 SCENES = ("USA_US101-1_1_T-1.xml", "USA_US101-5_1_T-1.xml")
 
@@ -44,3 +45,9 @@ def test_without_the_extra_and_with_other_xml(read, tmp_path, monkeypatch, root,
     (tmp_path / "scene.xml").write_text(f"<{root}/>")
     with pytest.raises(InputError, match=message):
         read(tmp_path / "scene.xml")
+
+
+@pytest.mark.parametrize("profile", ["paper", "road"])
+def test_it_does_not_drift_towards_a_car_that_swerves_into_its_side(scenes, profile):
+    traffic = str(scenes.parent / "commonroad" / "USA_US101-13_3_T-1.xml")
+    assert not run_trip(load_settings(values={"profile": profile, "traffic": traffic}))["collisions_caused"]

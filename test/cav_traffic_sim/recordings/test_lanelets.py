@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from command_line import succeeds, summary_in
+from command_line import rows_of, succeeds, summary_in
 
 from cav_planner.model.errors import InputError
 from cav_traffic_sim.settings import TripSettings
@@ -124,6 +124,25 @@ def test_the_goals_lanes_are_the_destinations(scenario, position, lanes, x):
 def test_the_planner_drives_to_the_goal(scenario, tmp_path):
     succeeds("trip", "--traffic", scenario(MAIN, OFF_RAMP, goals=goal('<lanelet ref="22"/>')), "--out", tmp_path / "o")
     assert summary_in(tmp_path / "o")["exit_made"] is True
+
+
+@pytest.mark.parametrize(("speeds", "reached"), [((10, 45), True), ((0, 5), False)])
+def test_the_trip_is_a_solution_that_commonroad_reads_and_judges(scenario, tmp_path, speeds, reached):
+    from commonroad.common.solution import CommonRoadSolutionReader
+
+    pace = "<velocity><intervalStart>{}</intervalStart><intervalEnd>{}</intervalEnd></velocity>".format(*speeds)
+    path = scenario(MAIN, goals=goal('<lanelet ref="22"/>').replace("</goalState>", f"{pace}</goalState>"))
+    path.write_text(path.read_text().replace("<orientation><exact>0<", "<orientation><exact>0.04<"))
+    succeeds("trip", "--traffic", path, "--out", tmp_path / "o")
+    assert summary_in(tmp_path / "o")["goal_reached"] is reached
+    trace = rows_of(tmp_path / "o/trace.csv")
+    assert float(trace[0]["heading"]) == pytest.approx(0.04, abs=1e-3)
+    (solved,) = CommonRoadSolutionReader.open(str(tmp_path / "o/solution.xml")).planning_problem_solutions
+    assert solved.planning_problem_id == 99
+    for step in solved.trajectory.state_list:
+        row = trace[10 * step.time_step]
+        assert tuple(step.position) == pytest.approx((float(row["map_x"]), float(row["map_y"])), abs=1e-3)
+        assert step.velocity == pytest.approx(float(row["v"]), abs=0.1)
 
 
 def test_a_repeated_state_is_skipped_unless_it_disagrees(read, scenario):
