@@ -32,7 +32,7 @@ def shortage_behind(error: BaseException) -> Shortage | None:
             return Shortage(f"out of memory. {KEPT}; free some, raise `ulimit -v`, or lower --jobs", Exit.NO_MEMORY)
         if isinstance(cause, OSError) and number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             place = f" for {cause.filename}" if cause.filename else ""
-            cure = "free some space, or choose another --out"
+            cure = "free some space, or write to another disk"
             return Shortage(f"no room on the disk{place} ({cause.strerror}). {KEPT}; {cure}", Exit.NO_DISK)
     return None
 

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from cav_planner.frames.localiser import LostError
 from cav_planner.model.errors import InputError
+from cav_planner.model.road import Road
 from cav_planner.model.settings import Settings
 from cav_planner.ros import topics
 from cav_planner.ros.bridge import perception
@@ -44,7 +46,8 @@ class ShadowDrive:
     def notes(self) -> list[str]:
         counted = self._left_out.items()
         left_out = [f"Left out {count} of the {what}, the first since {self._causes[what]}." for what, count in counted]
-        return [*self.survey.notes, *self._said, *left_out]
+        warnings = self.sensors.tracks.warnings(self.survey.bridge.object_velocity)
+        return [*warnings, *self.survey.notes, *self._said, *left_out]
 
     def run(self, progress: Progress, interrupted: Callable[[], bool]) -> None:
         for record in stream_bag(Bag(self.survey.bag.path), lambda stream: bool(self._handler(stream)), progress):
@@ -102,6 +105,8 @@ class ShadowDrive:
             raise InputError(f"{self.survey.bag.path}: its {kind} has no field {error.name}") from error
         if scene is None:
             return
+        if not self.scenes.on_map:
+            scene = replace(scene, feeds=tuple(replace(feed, road=_going_on(feed.road)) for feed in scene.feeds))
         if (opinion := self._observer.opinion(scene)) is None:
             self._leave_out("cycles", "no objects had come yet")
             return
@@ -123,3 +128,11 @@ class ShadowDrive:
     def _leave_out(self, what: str, cause: object, count: int = 1) -> None:
         self._left_out[what] += count
         self._causes.setdefault(what, str(cause))
+
+
+def _going_on(road: Road) -> Road:
+    """The bridge closes the road where its centre line ends. The driver's road went on, so that is no cause to brake."""
+    *before, last = road.pieces
+    if any(last.speed_limits) or not before:
+        return road
+    return replace(road, pieces=(*before, last._replace(speed_limits=before[-1].speed_limits)))

@@ -7,11 +7,14 @@ from matplotlib.figure import Figure
 
 from cav_planner.model.arrays import Floats
 from cav_tools.pages.page import WIDTH, Picture
+from cav_tools.shadow.from_above import drawn
 from cav_tools.shadow.moments import HARD_BRAKING, Kind, Moment, Timeline
 from cav_tools.shadow.opinions import AHEAD, COMPARED_AT
 
 DRIVER, PLANNER, ALARM, NOTICE = "#1f2937", "#0284c7", "#dc2626", "#f59e0b"
 CLOSE_UPS, COLUMNS = 6, 3
+MOST_FROM_ABOVE = 40
+"""Each takes a fifth of a second to draw, and 40 kB of the page."""
 AROUND = 8.0
 """Seconds on either side of a moment."""
 
@@ -19,7 +22,7 @@ AROUND = 8.0
 def overview(timeline: Timeline, moments: Sequence[Moment], period: float) -> Picture:
     opinions = timeline.opinions
     rows: dict[str, tuple[Floats | list[float], Floats | list[float] | None]] = {
-        "Speed (m/s)": (timeline.v, timeline.planned_later),
+        f"Speed {COMPARED_AT:g} s later (m/s)": (timeline.driven_later, timeline.planned_later),
         "Braking (m/s²)": ([max(-one.ego.a, 0) for one in opinions], [one.braking for one in opinions]),
     }
     if not np.isnan(gaps := [one.gap for one in opinions]).all():
@@ -31,8 +34,7 @@ def overview(timeline: Timeline, moments: Sequence[Moment], period: float) -> Pi
     for axes, (label, (driven, planned)) in zip(panels, rows.items(), strict=True):
         axes.plot(*_broken(timeline, driven), color=DRIVER, linewidth=1.2, label="The driver")
         if planned is not None:
-            t, values = _broken(timeline, planned)
-            axes.plot(t + COMPARED_AT * (axes is panels[0]), values, color=PLANNER, linewidth=1, label="The plan")
+            axes.plot(*_broken(timeline, planned), color=PLANNER, linewidth=1, label="The plan")
         for is_hard, colour in ((False, NOTICE), (True, ALARM)):
             chosen = (one for one in moments if (one.kind is Kind.HARD_BRAKING) == is_hard)
             spans = [(timeline.t[one.first], timeline.t[one.last] - timeline.t[one.first] + period) for one in chosen]
@@ -44,20 +46,21 @@ def overview(timeline: Timeline, moments: Sequence[Moment], period: float) -> Pi
     panels[0].legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
     panels[-1].set_xlabel("Time since the first plan (s)")
     caption = (
-        f"The plan's speed is the one that was planned {COMPARED_AT:g} s earlier, from the driver's state then, and its"
-        f" braking is the hardest of the next {COMPARED_AT:g} s. Hard braking is shaded red, and other moments amber."
+        f"Everything is drawn at the time of its plan. The speeds are those that the plan and the driver reach"
+        f" {COMPARED_AT:g} s later, and the plan's braking is the hardest until then. Hard braking is shaded red, and"
+        " other moments amber."
     )
     return Picture("overview", figure, caption)
 
 
 def close_ups(timeline: Timeline, moments: Sequence[Moment]) -> Picture | None:
-    of_speed = (one for one in moments if one.kind in (Kind.HARD_BRAKING, Kind.SLOWER, Kind.FASTER))
-    largest = sorted(of_speed, key=lambda one: (one.kind is not Kind.HARD_BRAKING, -one.size))[:CLOSE_UPS]
+    of_speed = [one for one in moments if one.kind in (Kind.HARD_BRAKING, Kind.SLOWER, Kind.FASTER)]
+    largest = _largest(of_speed, CLOSE_UPS)
     if not largest:
         return None
     rows = -(-len(largest) // COLUMNS)
     figure = Figure(figsize=(WIDTH, 2.4 * rows))
-    for place, moment in enumerate(sorted(largest, key=lambda one: one.peak), 1):
+    for place, moment in enumerate(largest, 1):
         axes, t = figure.add_subplot(rows, COLUMNS, place), timeline.t[moment.peak]
         near = abs(timeline.t - t) <= AROUND
         axes.plot(timeline.t[near], timeline.v[near], color=DRIVER)
@@ -65,6 +68,15 @@ def close_ups(timeline: Timeline, moments: Sequence[Moment]) -> Picture | None:
         axes.plot(t + AHEAD, timeline.opinions[moment.peak].speeds, color=colour, marker="o", markevery=[0], ms=4)
         axes.set(title=f"{t:.1f} s: {moment.kind.value}", xlabel="s", ylabel="m/s")
     return Picture("moments", figure, "The largest moments: the driver's speed in black, and the plan from its dot on.")
+
+
+def from_above(timeline: Timeline, moments: Sequence[Moment]) -> list[Picture]:
+    pictures = []
+    for moment in _largest(moments, MOST_FROM_ABOVE):
+        peak, title = timeline.opinions[moment.peak], f"At {timeline.t[moment.peak]:.1f} s it {moment.kind.value}"
+        figure = drawn(peak.sketch, peak.ego, title)
+        pictures.append(Picture(f"above_{len(pictures)}", figure, f"{title}: {timeline.why(moment)}."))
+    return pictures
 
 
 def rehearsed(timeline: Timeline, speeds: list[float]) -> Picture:
@@ -75,6 +87,12 @@ def rehearsed(timeline: Timeline, speeds: list[float]) -> Picture:
     axes.set(xlabel="Time since the first plan (s)", ylabel="Speed (m/s)")
     axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
     return Picture("rehearsal", figure, "The speeds behind those figures. A step is where the planner was put back.")
+
+
+def _largest(moments: Sequence[Moment], count: int) -> list[Moment]:
+    """Hard braking counts most. They come in the order of time."""
+    largest = sorted(moments, key=lambda one: (one.kind is not Kind.HARD_BRAKING, -one.size))[:count]
+    return sorted(largest, key=lambda one: one.peak)
 
 
 def _broken(timeline: Timeline, values: Floats | list[float]) -> tuple[Floats, Floats]:

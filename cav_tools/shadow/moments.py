@@ -69,6 +69,10 @@ class Timeline:
                     found.append(Moment(kind, index, index, index, size))
         return found
 
+    def why(self, moment: Moment) -> str:
+        peak = self.opinions[moment.peak]
+        return peak.why_lane if moment.kind in (Kind.CHANGES_LANE, Kind.KEEPS_LANE) else peak.why
+
     def agreement(self) -> float:
         """The share of the cycles with nothing to report."""
         return sum(not any(self._findings(index)) for index in range(len(self.t))) / len(self.t)

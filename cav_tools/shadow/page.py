@@ -11,6 +11,7 @@ from cav_tools.shadow.drive import ShadowDrive
 from cav_tools.shadow.moments import HARD_BRAKING, SPEEDS_DIFFER, Kind, Moment, Timeline
 from cav_tools.shadow.opinions import COMPARED_AT
 from cav_tools.shadow.rehearsal import LEASH_AHEAD, LEASH_BEHIND
+from cav_tools.shadow.sensors import WARNING
 from cav_tools.shadow.summary import NO_REACTION, as_options, verdict
 
 ENERGY = {
@@ -47,6 +48,7 @@ def write_report(
         Section("What was read", [_inputs(summary)]),
         Section("The plan beside the driver", [figures.overview(timeline, moments, drive.settings.planner.period)]),
         Section("Moments", [*_moments(summary), figures.close_ups(timeline, moments)]),
+        Section("From above", [_key(len(moments)), *figures.from_above(timeline, moments)]),
         Section("Energy", [*_energy(summary["energy"]), figures.rehearsed(timeline, drive.rehearsed_speeds)]),
         Section("Sensors", _sensors(summary, flatten(drive.settings))),
         Section("Settings", [PageTable(("Setting", "Value"), settings, "All that were used", True, folded=True)]),
@@ -63,7 +65,7 @@ def _inputs(summary: dict[str, Any]) -> PageTable:
         ("Odometry", summary["odometry_topic"]),
         ("Objects", objects or Cell("None: the road is taken to be empty", "mixed")),
         ("Road", summary["road"]),
-        *(("Note", note) for note in notes),
+        *(("Note", Cell(note, "mixed" if note.startswith(WARNING) else "")) for note in notes),
     ]
     return PageTable(("Input", "From"), rows, prose=True)
 
@@ -86,6 +88,14 @@ def _moments(summary: dict[str, Any]) -> list[str | PageTable]:
         f" {SPEEDS_DIFFER:g} m/s from the driver's speed {later}. The figures are of the most marked cycle."
     )
     return [text, PageTable(header, rows)]
+
+
+def _key(moments: int) -> str:
+    which = "Each moment" if moments <= figures.MOST_FROM_ABOVE else f"Each of the {figures.MOST_FROM_ABOVE} largest"
+    return (
+        f"{which} at its most marked cycle, with the road drawn straight. The vehicle and its plan are blue. The others"
+        " are the planner's tracks, with their ids and speeds, and dashed while in doubt. The orange one binds the plan."
+    )
 
 
 def _energy(energy: dict[str, Any]) -> list[str | PageTable]:

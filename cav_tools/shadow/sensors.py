@@ -10,6 +10,7 @@ from cav_planner.loading.config import describe
 from cav_planner.model.scene import Feed
 from cav_planner.model.settings import Settings
 from cav_planner.model.vehicles import Vehicle
+from cav_planner.ros.bridge.settings import ObjectVelocity
 
 FEWEST = 10
 """Samples from which a figure is given."""
@@ -25,6 +26,9 @@ NOISE_STEP = 0.35
 """Least seconds between the samples of an object's noise. A tracker's error lasts, so closer ones would hide it."""
 MEDIAN_TO_DEVIATION = 1.4826
 """For the size of a normally distributed error."""
+SPEEDS_DISAGREE = 3.0
+"""m/s between an object's stated speed and that of its place, in the median. A noise of 1 m makes about 1 m/s."""
+WARNING = "Warning: "
 
 
 class Histogram:
@@ -103,11 +107,13 @@ class Tracks:
         self._seen_again: set[int] = set()
         self._missed: Counter[int] = Counter()
         self._tracks = self._seen_once = self._reported = self._misses = 0
-        self._has_accelerations = False
+        self._has_accelerations = self._has_any_behind = False
+        self._speed_misfits = Histogram()
 
     def add(self, feed: Feed, ego: Vehicle) -> None:
         rows = feed.vehicles.rows()
         self._has_accelerations |= bool(feed.vehicles.a.any())
+        self._has_any_behind |= bool((feed.vehicles.x < ego.x - ego.length).any())
         ids = Counter(one.id for one in rows)
         for gone in [key for key, then in self._last_seen.items() if not 0 <= feed.t - then <= FORGOTTEN_AFTER]:
             self._seen_once += gone not in self._seen_again
@@ -128,7 +134,29 @@ class Tracks:
                 # The middle, since an error in the length moves the front bumper.
                 reports.append((feed.t, one._replace(x=one.x - one.length / 2)))
                 self._noise.add([t for t, _ in reports], [seen for _, seen in reports], ("x", "y", "v", "vy", "a"))
+                self._compare_speeds(reports)
             self._distances.add(one.x - one.length - ego.x)
+
+    def warnings(self, velocity: ObjectVelocity) -> list[str]:
+        """Of what makes the plans mislead."""
+        found = []
+        if (misfit := self._speed_misfits.quantile(0.5) or 0.0) > SPEEDS_DISAGREE:
+            (other,) = set(ObjectVelocity) - {velocity}
+            found.append(
+                f"the objects' speeds differ from how their places move, by {misfit:.1f} m/s in the median. If their"
+                f" lists are in a frame on the vehicle, try --set object_velocity={other.value}."
+            )
+        if self._reported and not self._has_any_behind:
+            found.append(
+                "no object was ever seen behind the vehicle. If the sensors look only ahead, the planner takes the road"
+                " behind for empty, so its lane changes and its braking spare nobody there."
+            )
+        return [WARNING + text for text in found]
+
+    def _compare_speeds(self, reports: Sequence[tuple[float, Vehicle]]) -> None:
+        (began, first), (ended, last) = reports[0], reports[-1]
+        if 0 < ended - began <= LONGEST_SPAN:
+            self._speed_misfits.add(abs((last.x - first.x) / (ended - began) - (first.v + last.v) / 2))
 
     def figures(self) -> dict[str, Any]:
         return {

@@ -56,7 +56,10 @@ def _described(moment: Moment, timeline: Timeline) -> dict[str, Any]:
         "planned_speed_mps": round(timeline.planned_later.item(moment.peak), 2),
         "driven_speed_mps": None if math.isnan(later) else round(later, 2),
         "braking_mps2": round(float(peak.braking), 2),
-        "why": peak.why_lane if moment.kind in (Kind.CHANGES_LANE, Kind.KEEPS_LANE) else peak.why,
+        "why": timeline.why(moment),
+        "peak_t": round(timeline.t.item(moment.peak), 2),
+        "bound": peak.cause.value,
+        "bound_object": peak.sketch.binder,
     }
 
 

@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,13 @@ from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.plan import Plan
 from cav_planner.model.trajectory import Trajectory
 from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_traffic_sim.results.beliefs import beliefs_of
 from cav_traffic_sim.simulation import Simulation
+from cav_traffic_sim.traffic.base import SUBJECT
 
 if TYPE_CHECKING:
     from cav_planner.maps.overhead import Overhead
+    from cav_traffic_sim.traffic.on_map.trip import MapTrip
 
 BEHIND, AHEAD = 150.0, 320.0
 """The metres of road that a frame shows."""
@@ -23,6 +27,10 @@ MOST_NEIGHBOURS = 80
 MOST_IN_SURVEY = 1000
 LONGEST_NAME = 24
 PATH_TIMES = range(11)
+FRAMES_BUDGET, SURVEYS_BUDGET = 3_400_000, 1_200_000
+"""Bytes. With the page's own files and the road, they stay under 5 MB."""
+MOST_FILMS = 64
+"""Of a fleet's vehicles. With more, each one's share of the budget would hold only a handful of frames."""
 
 Path = list[tuple[float, float]]
 """Points relative to the subject's x."""
@@ -41,6 +49,23 @@ class ShownNeighbour(NamedTuple):
     """1 if a planner drives it, else 0."""
     name: str
     """What the user's file calls it."""
+
+
+class ShownTrack(NamedTuple):
+    """A vehicle as the planner believed it to be."""
+
+    id: int
+    ahead: float
+    y: float
+    v: float
+    length: float
+    width: float
+    doubted: int
+    """1 if the planner was not sure of it, else 0."""
+    truth: int | None
+    """The id of the vehicle that it is a track of; None for a ghost."""
+    pose: Sequence[float] = ()
+    """On the map, if there is one."""
 
 
 class Choice(NamedTuple):
@@ -71,7 +96,7 @@ class ShownDecision(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """One cycle. JSON stores these tuples as arrays, which trip.js unpacks in the same order."""
+    """One cycle. JSON stores these tuples as arrays, which base.js unpacks in the same order."""
 
     t: float
     x: float
@@ -87,6 +112,10 @@ class Snapshot(NamedTuple):
     neighbours: list[ShownNeighbour]
     overhead: "Overhead | None" = None
     """The same cycle on the map, if it is driven on one."""
+    tracks: Sequence[ShownTrack] = ()
+    """Those that differ from the truth."""
+    unseen: Sequence[int] = ()
+    """The neighbours of which the planner had no track."""
 
 
 def snapshot_from_json(stored: list[Any]) -> Snapshot:
@@ -94,7 +123,8 @@ def snapshot_from_json(stored: list[Any]) -> Snapshot:
     decision = ShownDecision(*frame.decision) if frame.decision else None
     if decision:
         decision = decision._replace(choices=[Choice(*choice) for choice in decision.choices])
-    return frame._replace(decision=decision, neighbours=[ShownNeighbour(*other) for other in frame.neighbours])
+    neighbours = [ShownNeighbour(*other) for other in frame.neighbours]
+    return frame._replace(decision=decision, neighbours=neighbours, tracks=[ShownTrack(*one) for one in frame.tracks])
 
 
 @dataclass(slots=True)
@@ -140,47 +170,109 @@ class Reel:
         self._size = sum(len(shot.text) for shot in self._shots)
 
 
+@dataclass(slots=True)
+class Film:
+    """One planned vehicle's frames."""
+
+    frames: Reel
+    has_tracks: bool = False
+    """Plans that come over ROS leave their tracks behind, which is not the same as seeing nobody."""
+    last_state: object = None
+
+
 class Playback:
     def __init__(self) -> None:
-        self.frames = Reel(budget=3_400_000)
-        self.surveys = Reel(budget=1_200_000, stride=2)
+        self.films: dict[int, Film] = {}
+        """By id: the subject's, and those of the rest of its fleet."""
+        self.surveys = Reel(SURVEYS_BUDGET, stride=2)
         """The whole road now and then, for the time-space diagram."""
         self.gap: float | None = None
         """The subject's, from its latest trace row."""
+        self.rearmost, self.foremost = math.inf, -math.inf
+        """The x between which the frames lie."""
         self._step = 0
-        self._last_state: object = None
 
-    def record(self, simulation: Simulation, plan: Plan | None, last: bool = False) -> None:
-        """Note the present moment, and the subject's plan for it."""
-        decided = plan and (plan.mode, plan.role, plan.target, plan.gap is None, plan.takeover, plan.command.engaged)
-        state = decided, len(simulation.collisions)
-        notable = last or state != self._last_state
-        wants_frame, wants_survey = notable or self.frames.wants(self._step), last or self.surveys.wants(self._step)
-        if wants_frame or wants_survey:
-            ego, everyone = simulation.ego, simulation.vehicles
-            others = everyone.take(everyone.id != ego.id)
-            if wants_frame:
-                self.frames.add(self._step, self._frame(simulation, ego, others, plan), notable)
-            if wants_survey:
-                self.surveys.add(self._step, _survey(simulation, ego, others), last)
-        self._step, self._last_state = self._step + 1, state
+    def record(self, simulation: Simulation, *plans: Plan | None, last: bool = False) -> None:
+        """Note the present moment, and the plans for it in the order of the scenes."""
+        planned = dict(zip((scene.ego.id for scene in simulation.scenes), plans, strict=False))
+        self.films = self.films or _films([*planned][: min(simulation.settings.fleet, MOST_FILMS)])
+        truth = cache(lambda: simulation.vehicles)  # a copy, which most steps of a long trip do not need
+        for vehicle, film in self.films.items():
+            plan = planned.get(vehicle)
+            state = _decided(plan), len(simulation.collisions)
+            notable, film.last_state = last or state != film.last_state, state
+            film.has_tracks |= bool(plan and (len(plan.tracks) or plan.doubts))
+            if vehicle in simulation.totals and (notable or film.frames.wants(self._step)):
+                frame = self._frame(simulation, vehicle, truth(), plan)
+                self.rearmost, self.foremost = min(self.rearmost, frame.x), max(self.foremost, frame.x)
+                film.frames.add(self._step, frame, notable)
+        if last or self.surveys.wants(self._step):
+            self.surveys.add(self._step, _survey(simulation, truth()), last)
+        self._step += 1
 
-    def _frame(self, simulation: Simulation, ego: Vehicle, others: Vehicles, plan: Plan | None) -> Snapshot:
+    def _frame(self, simulation: Simulation, vehicle: int, everyone: Vehicles, plan: Plan | None) -> Snapshot:
+        is_subject, others = vehicle == SUBJECT, everyone.take(everyone.id != vehicle)
+        ego = simulation.ego if is_subject else everyone.take(everyone.id == vehicle).row(0)
+        gap, on_map = (self.gap, simulation.on_map) if is_subject else (_gap_ahead(ego, others), None)
         neighbours = shown_neighbours(ego, others, simulation.name_of, simulation.totals)
-        on_map, shown = simulation.on_map, [one.id for one in neighbours]
-        return Snapshot(
+        frame = Snapshot(
             t=round(simulation.t, 3),
             x=round(ego.x, 2),
             y=round(ego.y, 2),
             v=round(ego.v, 2),
             a=round(ego.a, 2),
             platoon=int(ego.platoon),
-            gap=None if self.gap is None else round(self.gap, 1),
-            fuel=round(simulation.subject.fuel, 7),
+            gap=None if gap is None else round(gap, 1),
+            fuel=round(simulation.totals[vehicle].fuel, 7),
             decision=shown_decision(plan, simulation.t, ego.x) if plan else None,
             neighbours=neighbours,
-            overhead=on_map.overhead(ego, shown, plan) if on_map else None,
+            overhead=on_map.overhead(ego, [one.id for one in neighbours], plan) if on_map else None,
         )
+        if not (plan and self.films[vehicle].has_tracks):
+            return frame
+        return _with_beliefs(frame, ego, plan, others, on_map)
+
+
+def _films(fleet: list[int]) -> dict[int, Film]:
+    """The subject has half of the budget to itself, since its frames also make the animation."""
+    subject, *rest = fleet
+    own = FRAMES_BUDGET // 2 if rest else FRAMES_BUDGET
+    return {subject: Film(Reel(own))} | {vehicle: Film(Reel(own // len(rest))) for vehicle in rest}
+
+
+def _decided(plan: Plan | None) -> object:
+    return plan and (plan.mode, plan.role, plan.target, plan.gap is None, plan.takeover, plan.command.engaged)
+
+
+def _gap_ahead(ego: Vehicle, others: Vehicles) -> float | None:
+    in_path = (others.x > ego.x) & (abs(others.y - ego.y) < (others.width + ego.width) / 2)
+    return float((others.x - others.length)[in_path].min()) - ego.x if in_path.any() else None
+
+
+def _with_beliefs(frame: Snapshot, ego: Vehicle, plan: Plan, others: Vehicles, on_map: "MapTrip | None") -> Snapshot:
+    tracks, is_doubted, truth, is_plain = beliefs_of(plan, others)
+    is_shown = np.zeros_like(is_plain)
+    is_shown[_nearest(tracks.x - ego.x, -BEHIND, AHEAD, MOST_NEIGHBOURS)] = True
+    is_neighbour = np.isin(tracks.id, [one.id for one in frame.neighbours])
+    # What binds the plan is told of however far away it is.
+    rows = np.flatnonzero((is_shown | (tracks.id == plan.bound.vehicle)) & ~(is_plain & is_neighbour))
+    shown = tracks.take(rows)
+    poses = _poses(on_map, ego, shown) if on_map else [()] * len(rows)
+    facts = is_doubted[rows].astype(int).tolist(), [truth[row] for row in rows], poses
+    return frame._replace(
+        tracks=[*map(ShownTrack._make, zip(shown.id.tolist(), *_measures(ego, shown), *facts, strict=True))],
+        unseen=sorted({one.id for one in frame.neighbours}.difference(truth)),
+    )
+
+
+def _poses(on_map: "MapTrip", ego: Vehicle, tracks: Vehicles) -> list[Sequence[float]]:
+    from cav_planner.maps.overhead import overhead  # it loads scipy, which a trip without a map is spared
+
+    return [one[1:] for one in overhead(on_map.ground.frame, ego, tracks, None).others]
+
+
+def _measures(ego: Vehicle, them: Vehicles) -> list[list[float]]:
+    return [values.round(1).tolist() for values in (them.x - ego.x, them.y, them.v, them.length, them.width)]
 
 
 def _nearest(ahead: Floats, low: float, high: float, most: int) -> Ints:
@@ -192,16 +284,15 @@ def shown_neighbours(
     ego: Vehicle, others: Vehicles, name_of: Callable[[int], str], planners: Container[int] = ()
 ) -> list[ShownNeighbour]:
     near = others.take(_nearest(others.x - ego.x, -BEHIND, AHEAD, MOST_NEIGHBOURS))
-    ids = near.id.tolist()
-    measures = (values.round(1).tolist() for values in (near.x - ego.x, near.y, near.v, near.length, near.width))
+    ids, measures = near.id.tolist(), _measures(ego, near)
     planned = (int(vehicle in planners) for vehicle in ids)
     names = (name_of(vehicle)[:LONGEST_NAME] for vehicle in ids)
     return [*map(ShownNeighbour._make, zip(ids, *measures, near.platoon.tolist(), planned, names, strict=True))]
 
 
-def _survey(simulation: Simulation, ego: Vehicle, others: Vehicles) -> tuple[float, list[list[int]]]:
+def _survey(simulation: Simulation, everyone: Vehicles) -> tuple[float, list[list[int]]]:
     """The time, and the columns id, x, lane and speed in whole numbers."""
-    seen = others.take(_nearest(others.x - ego.x, -math.inf, math.inf, MOST_IN_SURVEY))
+    seen = everyone.take(_nearest(everyone.x - simulation.ego.x, -math.inf, math.inf, MOST_IN_SURVEY))
     columns = (seen.x, seen.y / simulation.road.lane_width, seen.v)
     return round(simulation.t, 3), [seen.id.tolist(), *(np.rint(column).astype(int).tolist() for column in columns)]
 

@@ -14,6 +14,7 @@ from cav_traffic_sim.results.scenery import map_scenery, scenery
 from cav_traffic_sim.results.summary import FORMAT_VERSION, Summary
 from cav_traffic_sim.settings import TrafficKind, TripSettings
 from cav_traffic_sim.simulation import Simulation
+from cav_traffic_sim.traffic.base import SUBJECT
 
 _DATA = re.compile(r'<script id="trip" type="application/json">(.*?)</script>', re.DOTALL)
 
@@ -22,16 +23,18 @@ def report_page(simulation: Simulation, playback: Playback, summary: Summary) ->
     road, ego = simulation.road, simulation.ego
     facts = {
         "formatVersion": FORMAT_VERSION,
-        "summary": {**summary, "fleet": {}},
-        **scenery(road, ego, ego.x - summary["distance_m"] - BEHIND, ego.x + AHEAD),
+        "summary": {**summary, "fleet": {key: own for key, own in summary["fleet"].items() if int(key) in playback.films}},
+        **scenery(road, ego, playback.rearmost - BEHIND, playback.foremost + AHEAD),
         "ramps": _ramps(simulation.settings),
         "map": simulation.on_map and map_scenery(*simulation.on_map.scenery()),
-        "stride": playback.frames.stride,
+        "strides": {vehicle: film.frames.stride for vehicle, film in playback.films.items()},
     }
-    reels = f'"frames":{playback.frames.as_json()},"surveys":{playback.surveys.as_json()}'
+    films = {vehicle: film.frames.as_json() for vehicle, film in playback.films.items()}
+    subject, fleet = films.pop(SUBJECT), ",".join(f'"{vehicle}":{frames}' for vehicle, frames in films.items())
+    reels = f'"frames":{subject},"fleet":{{{fleet}}},"surveys":{playback.surveys.as_json()}'
     parts = {
         "style": page_files("base.css", "report.css"),
-        "script": page_files("base.js", "trip.js", "road.js", "map.js", "why.js", "charts.js", "report.js"),
+        "script": page_files("base.js", "trip.js", "beliefs.js", "road.js", "map.js", "why.js", "charts.js", "report.js"),
         "data": f'{{"facts":{script_safe_json(facts)},{reels}}}',
     }
     return filled(page_files("report.html"), parts)

@@ -1,7 +1,8 @@
 """Writes a rosbag2 folder in MCAP, as Jazzy's `ros2 bag record --use-sim-time` does. Free of ROS."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -46,7 +47,8 @@ class BagWriter:
         except OSError as error:
             raise InputError(f"{error.filename}: cannot record here: {error.strerror}") from error
         self._writer = Writer(self._file)
-        self._writer.start(profile="ros2")
+        with self._naming_the_file():
+            self._writer.start(profile="ros2")
         self._schemas: dict[str, int] = {}
         self._channels: dict[str, _Channel] = {}
         self._first: int | None = None
@@ -58,20 +60,30 @@ class BagWriter:
         return partial(self._write, self._channels.get(topic.name) or self._add_channel(topic))
 
     def close(self) -> None:
-        self._writer.add_metadata("rosbag2", {"serialized_metadata": _yaml(self._metadata())})
-        self._writer.finish()
-        self._file.close()
+        with self._naming_the_file(), self._file:
+            self._writer.add_metadata("rosbag2", {"serialized_metadata": _yaml(self._metadata())})
+            self._writer.finish()
         write_whole(self._folder / "metadata.yaml", self._metadata_file())
+
+    @contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        """The error of a write, as to a full disk, does not say which file it was."""
+        try:
+            yield
+        except OSError as error:
+            error.filename = error.filename or str(self._path)
+            raise
 
     def _write(self, channel: _Channel, data: bytes) -> None:
         self._last = round(self._now() * 1e9)
         self._first = self._last if self._first is None else self._first
-        self._writer.add_message(channel.id, self._last, data, self._last, channel.count % 2**32)
-        channel.count += 1
-        if time.monotonic() > self._flushed_at + FLUSH_EVERY:
-            self._writer.flush()
-            write_whole(self._folder / "metadata.yaml", self._metadata_file())
-            self._flushed_at = time.monotonic()
+        with self._naming_the_file():
+            self._writer.add_message(channel.id, self._last, data, self._last, channel.count % 2**32)
+            channel.count += 1
+            if time.monotonic() > self._flushed_at + FLUSH_EVERY:
+                self._writer.flush()
+                write_whole(self._folder / "metadata.yaml", self._metadata_file())
+                self._flushed_at = time.monotonic()
 
     def _add_channel(self, topic: Topic) -> _Channel:
         if topic.type not in self._schemas:

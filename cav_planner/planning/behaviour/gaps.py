@@ -1,6 +1,5 @@
 """The few gaps in a line of vehicles that are within reach."""
 
-import math
 from bisect import bisect_left
 
 from cav_planner.model.plan import Gap
@@ -51,9 +50,10 @@ def find_again(context: PlanningContext, line: list[int], chosen: ChosenGap) -> 
 
 def shown(context: PlanningContext, manoeuvre: Manoeuvre) -> Gap:
     forecast, x = context.forecast, context.ego.x
-    start = forecast.front.item(manoeuvre.follower, 0) if manoeuvre.follower != NOBODY else -math.inf
-    end = forecast.rear.item(manoeuvre.leader, 0) if manoeuvre.leader != NOBODY else math.inf
-    return Gap(manoeuvre.lane, *sorted((max(start, x - SHOWN), min(end, x + SHOWN))))
+    start = forecast.front.item(manoeuvre.follower, 0) if manoeuvre.follower != NOBODY else None
+    end = forecast.rear.item(manoeuvre.leader, 0) if manoeuvre.leader != NOBODY else None
+    ends = x - SHOWN if start is None else start, x + SHOWN if end is None else end
+    return Gap(manoeuvre.lane, *sorted(ends))
 
 
 def remembered(context: PlanningContext, manoeuvre: Manoeuvre) -> ChosenGap:

@@ -3,6 +3,7 @@
 const ASK_EVERY = 50; // ms: twice in the shortest period
 const STALE_AFTER = 2; // s without a plan: twice the longest period
 const LONGEST_GLIDE = 1000; // ms, the longest period
+const NO_ROAD = { laneWidth: Infinity, length: 0 }; // before the first feed, when there is nobody to tell of either
 
 /** The road glides from one frame to the next in the time that lay between their arrivals. */
 let glide = null;
@@ -33,7 +34,7 @@ function showCycle(frame, { scenery, command }) {
   const follows = before && frame.t > before.t && now - glide.since < 2 * LONGEST_GLIDE; // else a node has restarted
   glide = { scenery, from: follows ? before : frame, to: frame, since: now, lasts: follows ? Math.min(now - glide.since, LONGEST_GLIDE) : 1 };
   showFigures(frame, command);
-  showDecision("Now", frame.decision);
+  showDecision("Now", scenery ?? NO_ROAD, frame);
 }
 
 function show({ namespace, hasControls, age, cycle }) {

@@ -10,12 +10,15 @@ const toDecision = ([mode, reason, role, lane, inPlatoon, path, choices, gap, [c
 });
 const toNeighbour = ([id, ahead, y, v, length, width, platoon, planned, name]) =>
   ({ id, ahead, y, v, length, width, platoon, planned, name });
+const toTrack = ([id, ahead, y, v, length, width, doubted, truth, pose]) =>
+  ({ id, ahead, y, v, length, width, doubted, truth, pose });
 const toOverhead = ([bearing, vehicle, others, path, gap]) =>
   ({ bearing, vehicle, path, gap, others: new Map(others.map(([id, ...pose]) => [id, pose])) });
-const toFrame = ([t, x, y, v, a, platoon, gap, fuel, decision, neighbours, overhead]) => ({
-  t, x, y, v, a, platoon, gap, fuel,
+const toFrame = ([t, x, y, v, a, platoon, gap, fuel, decision, neighbours, overhead, tracks, unseen]) => ({
+  t, x, y, v, a, platoon, gap, fuel, unseen,
   decision: decision && toDecision(decision),
   neighbours: neighbours.map(toNeighbour),
+  tracks: tracks.map(toTrack),
   overhead: overhead && toOverhead(overhead),
 });
 

@@ -31,7 +31,7 @@ const backdrops = new Map();
 /** Clear a chart, and lay down its backdrop, which `paint` draws when `key` or the size has changed. */
 function begin(id, key, paint) {
   const chart = surface(element(id));
-  const wanted = `${key} ${chart.canvas.width} ${chart.canvas.height}`;
+  const wanted = `${followed} ${key} ${chart.canvas.width} ${chart.canvas.height}`;
   if (backdrops.get(id)?.key !== wanted) {
     const backdrop = surface(document.createElement("canvas"), chart.width, chart.height);
     backdrops.set(id, { key: wanted, canvas: backdrop.canvas, layout: paint(backdrop) });
@@ -149,7 +149,7 @@ function paintDiagram(chart, lane, start, end, moments) {
   let before = new Map();
   for (const { t, vehicles } of moments) {
     const now = new Map();
-    for (const { id, x, v } of vehicles.filter((vehicle) => vehicle.lane === lane)) {
+    for (const { id, x, v } of vehicles.filter((vehicle) => vehicle.lane === lane && vehicle.id !== followed)) {
       now.set(id, [axis.place(t), level(x)]);
       if (before.has(id)) stroke(pen, [before.get(id), now.get(id)], speedColour(v), 0.9);
     }

@@ -1,6 +1,7 @@
 // A map's own lanes from above, to scale, and turned so that the road runs to the right.
 
 const METRES_ACROSS = 270; // the canvas: the plan's 10 s at a town motorway's speed, and some road behind
+const MAP_HEIGHT = 340; // px
 const [NO_LINE, DASHED] = [0, 1];
 const mixAngles = (from, to, share) => from + Math.atan2(Math.sin(to - from), Math.cos(to - from)) * share;
 const mixPoses = (from, to, share) => [mix(from[0], to[0], share), mix(from[1], to[1], share), mixAngles(from[2], to[2], share)];
@@ -37,7 +38,7 @@ function drawGoal(pen, [x, y], radius) {
 /** The whole way that was driven, with north up. */
 function drawInset({ pen, width }, { trail, goal }, place) {
   if (trail.length < 2) return;
-  const [size, margin] = [120, 8];
+  const [size, margin] = [Math.min(120, width / 4), 8];
   const [xs, ys] = [0, 1].map((axis) => [...trail, goal ?? place].map((point) => point[axis]));
   const [middle, spans] = [(low, high) => (low + high) / 2, (low, high) => high - low]
     .map((of) => [xs, ys].map((values) => of(Math.min(...values), Math.max(...values))));
@@ -65,17 +66,34 @@ function drawMap(canvas, facts, frame, next, share) {
   if (facts.map.goal) drawGoal(pen, drawn(facts.map.goal), 7);
   stroke(pen, now.gap.map(drawn), `${ROAD.gap}70`, 0.8 * facts.laneWidth * scale);
   if (frame.decision) stroke(pen, now.path.map(drawn), planColour(frame.decision), 3);
-  for (const vehicle of vehiclesBetween(facts, frame, next, share)) {
-    const from = vehicle.id === undefined ? own : now.others.get(vehicle.id);
-    if (!from) continue;
-    const pose = vehicle.id === undefined ? own : mixPoses(from, then.others.get(vehicle.id) ?? from, share);
-    pen.save();
-    pen.translate(...drawn(pose));
-    pen.rotate(bearing - pose[2]);
-    drawBody(pen, vehicle, scale, vehicle.width * scale);
-    pen.restore();
+  const bodies = vehiclesBetween(facts, frame, next, share).flatMap((vehicle) => {
+    if (vehicle.id === undefined) return { ...vehicle, pose: own };
+    const from = now.others.get(vehicle.id);
+    return from ? { ...vehicle, pose: mixPoses(from, then.others.get(vehicle.id) ?? from, share) } : [];
+  });
+  const tracks = tracksBetween(frame, next, share).map((track) => {
+    const [[x, y, heading], moved] = [track.pose, share * (next.t - frame.t) * track.v];
+    return { ...track, pose: [x + moved * Math.cos(heading), y + moved * Math.sin(heading), heading] };
+  });
+  for (const [draw, shapes] of [[drawBody, bodies], [drawOutline, tracks]]) {
+    for (const shape of shapes) {
+      pen.save();
+      pen.translate(...drawn(shape.pose));
+      pen.rotate(bearing - shape.pose[2]);
+      draw(pen, shape, scale, shape.width * scale);
+      pen.restore();
+    }
   }
+  const named = binderFirst([...bodies, ...tracks.filter(isGhost)]);
+  pen.save();
+  Object.assign(pen, { shadowColor: "#000", shadowBlur: 3 }); // a label may lie on asphalt or on grass
+  writeApart(pen, named.map((vehicle) => {
+    const [x, y] = drawn(vehicle.pose);
+    return [vehicle.label, x - (vehicle.length * scale + pen.measureText(vehicle.label).width) / 2 - 5, y, labelColour(vehicle, "#fff")];
+  }));
+  pen.restore();
   drawInset(canvas, facts.map, own);
+  if (named[0].binds) pointToBinder(canvas, named[0], drawn(named[0].pose));
   stroke(pen, [[12, height - 12], [12 + 20 * scale, height - 12]], COLOURS.ink, 2);
   write(pen, "20 m", 18 + 20 * scale, height - 12, COLOURS.ink);
 }

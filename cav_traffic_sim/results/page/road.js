@@ -1,7 +1,9 @@
 // The road from above. It is drawn wider than it is, so that lanes can be told apart.
 
 const VERGE = 26;
-const ROAD = { grass: "#e8efe4", asphalt: "#475569", closed: "#7f1d1d", paint: "#e2e8f0", car: "#f1f5f9", plan: "#7dd3fc", gap: "#fde047", binder: "#fb923c", lamp: "#fbbf24" };
+const ROAD = { grass: "#e8efe4", asphalt: "#475569", closed: "#7f1d1d", paint: "#e2e8f0", car: "#f1f5f9", plan: "#7dd3fc", gap: "#fde047", binder: "#fb923c", lamp: "#fbbf24", track: "#f0abfc" };
+const LABELLED_LANE = 44; // px that hold a car, its speed above it and its name below
+const [LOWEST_ROAD, HIGHEST_ROAD] = [176, 420]; // px; any higher would push the controls off a phone's screen
 
 /** Where things go on the canvas while the subject is at x. `facts` are those of scenery.py. */
 function roadView({ width, height }, facts, x) {
@@ -56,14 +58,16 @@ function drawSurface(canvas, view) {
 }
 
 /** It keeps its place beside the subject until the next frame, as it moves with the traffic. */
-function drawGap({ pen }, { facts, x, along, laneHeight, left, level }, { decision }) {
-  if (!decision?.gap) return;
-  const { lane, start, end } = decision.gap;
-  const box = [left(x + start), level(lane * facts.laneWidth) - 0.4 * laneHeight, (end - start) * along, 0.8 * laneHeight];
-  Object.assign(pen, { fillStyle: `${ROAD.gap}30`, strokeStyle: ROAD.gap, lineWidth: 1.5 });
-  pen.setLineDash([]);
-  pen.fillRect(...box);
-  pen.strokeRect(...box);
+function drawGap({ pen }, { facts, x, laneHeight, left, level }, frame) {
+  if (!frame.decision?.gap) return;
+  const { lane, start, end } = frame.decision.gap;
+  const [from, to] = [left(x + start), left(x + end)];
+  const [top, bottom] = [-0.4, 0.4].map((share) => level(lane * facts.laneWidth) + share * laneHeight);
+  pen.fillStyle = `${ROAD.gap}30`;
+  pen.fillRect(from, top, to - from, bottom - top);
+  const [follower, leader] = gapEnds(facts, frame);
+  const edges = [[[from, top], [to, top]], [[from, bottom], [to, bottom]], follower && [[from, top], [from, bottom]], leader && [[to, top], [to, bottom]]];
+  for (const edge of edges.filter(Boolean)) stroke(pen, edge, ROAD.gap, 1.5);
 }
 
 const planColour = ({ mode, engaged }) => (!engaged ? "#94a3b8" : mode === "optimal" ? ROAD.plan : COLOURS[mode]);
@@ -78,11 +82,12 @@ function drawPlans({ pen }, { left, level }, { x, decision }) {
 /** Everyone, the subject included, at a share of the way from one frame to the next; from the back to the front. */
 function vehiclesBetween({ length, width }, frame, next, share) {
   const later = new Map(next.neighbours.map((vehicle) => [vehicle.id, vehicle]));
+  const binder = binderOf(frame);
   const vehicles = frame.neighbours.map((vehicle) => {
     const then = later.get(vehicle.id) ?? vehicle;
     const colour = vehicle.planned ? ROAD.plan : vehicle.platoon ? COLOURS.merging : ROAD.car;
-    const binds = vehicle.id === frame.decision?.binder;
-    return { ...vehicle, ahead: mix(vehicle.ahead, then.ahead, share), y: mix(vehicle.y, then.y, share), colour, binds };
+    const marks = { colour, label: labelOf(vehicle), binds: vehicle.id === binder?.truth, isUnseen: frame.unseen.includes(vehicle.id) };
+    return { ...vehicle, ahead: mix(vehicle.ahead, then.ahead, share), y: mix(vehicle.y, then.y, share), ...marks };
   });
   const { indicator = 0, hazards = false } = frame.decision ?? {};
   const lamps = hazards ? [1, -1] : indicator ? [indicator] : [];
@@ -90,10 +95,53 @@ function vehiclesBetween({ length, width }, frame, next, share) {
   return vehicles.sort((one, other) => one.ahead - other.ahead);
 }
 
+/** The tracks that differ from the truth. Each moves on with its vehicle, and a ghost at its own speed. */
+function tracksBetween(frame, next, share) {
+  return frame.tracks.map((track) => {
+    const [from, to] = [frame, next].map(({ neighbours }) => neighbours.find(({ id }) => id === track.truth));
+    const [along, across] = from && to ? [to.ahead - from.ahead, to.y - from.y] : [track.v * (next.t - frame.t) - (next.x - frame.x), 0];
+    const label = isGhost(track) ? `ghost${track.doubted ? "?" : ""}` : "";
+    const binds = isGhost(track) && track.id === frame.decision.binder;
+    return { ...track, ahead: track.ahead + share * along, y: track.y + share * across, label, binds };
+  });
+}
+
+/** Around the pen's origin. It is a little larger than a body, so that it shows around one. */
+function drawOutline(pen, track, along, tall) {
+  const [x, y] = [(track.length * along) / 2 + 2.5, tall / 2 + 2.5];
+  const corners = [[-x, -y], [x, -y], [x, y], [-x, y], [-x, -y]];
+  stroke(pen, corners, track.binds ? ROAD.binder : ROAD.track, track.binds ? 2.5 : 1.2, track.doubted ? [3, 3] : []);
+}
+
+/** Writes each [text, x, y, colour] that does not run into an earlier one. */
+function writeApart(pen, labels) {
+  const written = [];
+  for (const [text, x, y, colour] of labels.filter(([text]) => text)) {
+    const half = pen.measureText(text).width / 2 + 2;
+    if (written.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 10)) continue;
+    written.push({ x, y, half });
+    write(pen, text, x, y, colour, "center");
+  }
+}
+
+const binderFirst = (vehicles) => [...vehicles].sort((one, other) => Boolean(other.binds) - Boolean(one.binds));
+const labelColour = (vehicle, usual) => (vehicle.binds ? ROAD.binder : isGhost(vehicle) ? ROAD.track : usual);
+
+/** Points to the vehicle that binds the plan, if its middle is off the canvas. */
+function pointToBinder({ pen, width, height }, { label }, [x, y]) {
+  if (x >= 0 && x <= width && y >= 0 && y <= height) return;
+  const text = x < 0 ? `◂ ${label}` : `${label} ▸`;
+  const half = pen.measureText(text).width / 2 + 5;
+  const [middle, level] = [clamp(x, half, width - half), clamp(y, 9, height - 9)];
+  pen.fillStyle = ROAD.binder;
+  pen.fillRect(middle - half, level - 9, 2 * half, 18);
+  write(pen, text, middle, level, COLOURS.ink, "center");
+}
+
 /** Around the pen's origin, facing right. `along` is the pixels of a metre. */
 function drawBody(pen, vehicle, along, tall) {
   const long = vehicle.length * along;
-  pen.fillStyle = vehicle.colour;
+  pen.fillStyle = vehicle.isUnseen ? `${vehicle.colour}55` : vehicle.colour;
   pen.beginPath();
   pen.roundRect(-long / 2, -tall / 2, long, tall, [2, 4, 4, 2]);
   pen.fill();
@@ -110,35 +158,41 @@ function drawBody(pen, vehicle, along, tall) {
   pen.fillRect(long / 2 - 1.9 * along, -tall * 0.35, 0.7 * along, tall * 0.7);
 }
 
-function drawVehicles({ pen }, { x, along, across, laneHeight, left, level }, vehicles) {
+function drawVehicles(canvas, { x, along, across, laneHeight, left, level }, vehicles, tracks) {
+  const { pen } = canvas;
   const middle = (vehicle) => [left(x + vehicle.ahead - vehicle.length / 2), level(vehicle.y)];
   const tails = new Map();
   for (const vehicle of vehicles.filter(({ platoon }) => platoon)) {
     if (tails.has(vehicle.platoon)) stroke(pen, [tails.get(vehicle.platoon), middle(vehicle)], COLOURS.member, 2);
     tails.set(vehicle.platoon, middle(vehicle));
   }
-  for (const vehicle of vehicles) {
-    const [centre, y] = middle(vehicle);
-    const tall = vehicle.width * Math.min(across, along * 1.5);
-    pen.save();
-    pen.translate(centre, y);
-    drawBody(pen, vehicle, along, tall);
-    pen.restore();
-    if (laneHeight < 36) continue;
-    write(pen, `${vehicle.v.toFixed(0)} m/s`, centre, y - tall / 2 - 8, ROAD.paint, "center");
-    if (vehicle.name) write(pen, vehicle.name, centre, y + tall / 2 + 9, "#cbd5e1", "center");
+  const tall = (vehicle) => vehicle.width * Math.min(across, along * 1.5);
+  for (const [draw, shapes] of [[drawBody, vehicles], [drawOutline, tracks]]) {
+    for (const shape of shapes) {
+      pen.save();
+      pen.translate(...middle(shape));
+      draw(pen, shape, along, tall(shape));
+      pen.restore();
+    }
   }
+  const named = binderFirst([...vehicles, ...tracks.filter(isGhost)]);
+  writeApart(pen, named.flatMap((vehicle) => {
+    const [[centre, y], off] = [middle(vehicle), tall(vehicle) / 2 + 9];
+    const name = [vehicle.label, centre, y + off, labelColour(vehicle, "#cbd5e1")];
+    return laneHeight < LABELLED_LANE ? [name] : [name, [`${vehicle.v.toFixed(0)} m/s`, centre, y - off, ROAD.paint]];
+  }));
+  if (named[0].binds) pointToBinder(canvas, named[0], middle(named[0]));
 }
 
 /** At a share of the way from one frame to the next. */
 function drawRoad(facts, frame, next, share) {
   const isOnMap = Boolean(facts.map && frame.overhead && next.overhead);
-  element("road").classList.toggle("map", isOnMap);
+  element("road").style.height = `${isOnMap ? MAP_HEIGHT : clamp(2 * VERGE + facts.lanes * LABELLED_LANE, LOWEST_ROAD, HIGHEST_ROAD)}px`;
   const canvas = surface(element("road"));
   if (isOnMap) return drawMap(canvas, facts, frame, next, share);
   const view = roadView(canvas, facts, mix(frame.x, next.x, share));
   drawSurface(canvas, view);
   drawGap(canvas, view, frame);
   drawPlans(canvas, view, frame);
-  drawVehicles(canvas, view, vehiclesBetween(facts, frame, next, share));
+  drawVehicles(canvas, view, vehiclesBetween(facts, frame, next, share), tracksBetween(frame, next, share));
 }

@@ -2,12 +2,21 @@
 
 const data = JSON.parse(element("trip").textContent);
 const facts = data.facts;
-const frames = data.frames.map(toFrame);
 const surveys = data.surveys.map(([t, [ids, xs, lanes, speeds]]) =>
   ({ t, vehicles: ids.map((id, at) => ({ id, x: xs[at], lane: lanes[at], v: speeds[at] })) }));
 
-const lastFrame = frames[frames.length - 1];
-const duration = Math.max(lastFrame.t, 0.1);
+const SUBJECT = 1;
+const films = { [SUBJECT]: data.frames, ...data.fleet };
+
+/** The planned vehicle that the page follows, and its trip. */
+let followed, frames, lastFrame, duration;
+
+function follow(vehicle) {
+  followed = vehicle;
+  frames = films[vehicle].map(toFrame);
+  lastFrame = frames.at(-1);
+  duration = Math.max(lastFrame.t, 0.1);
+}
 
 const laneAt = (y) => clamp(Math.round(y / facts.laneWidth), 0, facts.lanes - 1);
 
