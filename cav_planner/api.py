@@ -3,7 +3,7 @@
 from cav_planner.model.command import DriverCommand
 from cav_planner.model.errors import InputError
 from cav_planner.model.plan import Bound, Cause, Gap, Mode, Plan, Takeover
-from cav_planner.model.road import Piece, Road
+from cav_planner.model.road import Fork, Merge, Piece, Road, SolidLine
 from cav_planner.model.scene import Feed, Scene
 from cav_planner.model.settings import Controller, Settings
 from cav_planner.model.trajectory import Trajectory
@@ -20,9 +20,11 @@ __all__ = [
     "CostTerm",
     "DriverCommand",
     "Feed",
+    "Fork",
     "Gap",
     "InputError",
     "Kind",
+    "Merge",
     "Mode",
     "Motion",
     "Option",
@@ -33,6 +35,7 @@ __all__ = [
     "Road",
     "Scene",
     "Settings",
+    "SolidLine",
     "Takeover",
     "Trajectory",
     "Vehicle",

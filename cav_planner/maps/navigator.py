@@ -21,7 +21,6 @@ OFF_ITS_LANE = 0.5  # m beside all the route's lanes from which it is on another
 MISSED_WITHIN = 30.0  # m past a fork within which a miss is noticed; a cycle covers less
 MOST_BEGINNINGS = 8  # of the broadest roads, whose lengths are compared when no start is given
 CLEARLY_LONGER = 100.0  # m by which one must be longer than a broader one
-INSIDE_THE_MAP = 5.0  # m, a car's length
 LAID_OUT_AGAIN = AHEAD + 800.0  # m before the end of what is laid out: what is told of it, and time to lay out more
 
 
@@ -97,8 +96,7 @@ class Navigator:
         first = max(broadest, key=lambda point: round(self.main_road_length(point) / CLEARLY_LONGER))
         for _ in range(MOST_LANES):
             first = right if usable[right := waypoints.change[RIGHT].item(first)] else first
-        # A vehicle's rear must be on the map too.
-        return waypoints.walk(first, INSIDE_THE_MAP)[-1]
+        return first
 
     def main_road_length(self, start: int) -> float:
         """Metres to its end, or once round a ring."""

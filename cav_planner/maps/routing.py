@@ -142,18 +142,7 @@ class Router:
 
     @cached_property
     def breadth(self) -> list[float]:
-        """The mean number of lanes abreast on the stretch ahead. There are none where a lane has ended or given way."""
-        waypoints = self._waypoints
-        everywhere = np.arange(len(waypoints) + 1)
-        breadth = waypoints.fits.astype(float)
-        for side in SIDES:
-            further = everywhere
-            for _ in range(MOST_LANES):
-                breadth += (further := waypoints.beside[side][further]) != NOWHERE
-        further = np.where(waypoints.behind[waypoints.ahead] == everywhere, waypoints.ahead, NOWHERE)
-        for _ in range(MAIN_ROAD_DOUBLINGS):
-            breadth, further = (breadth + breadth[further]) / 2, further[further]
-        return breadth.tolist()
+        return breadths(self._waypoints).tolist()
 
     @cached_property
     def _reversed_links(self) -> csr_matrix:
@@ -179,3 +168,17 @@ class Router:
         cost += STOPPING * (waypoints.stops[target] & ~waypoints.stops[source]) + np.finfo(float).eps
         linked = target != NOWHERE
         return csr_matrix((cost[linked], (target[linked], source[linked])), shape=(len(everywhere),) * 2)
+
+
+def breadths(waypoints: Waypoints) -> Floats:
+    """The mean number of lanes abreast on the stretch ahead. There are none where a lane has ended or given way."""
+    everywhere = np.arange(len(waypoints) + 1)
+    breadth = waypoints.fits.astype(float)
+    for side in SIDES:
+        further = everywhere
+        for _ in range(MOST_LANES):
+            breadth += (further := waypoints.beside[side][further]) != NOWHERE
+    further = np.where(waypoints.behind[waypoints.ahead] == everywhere, waypoints.ahead, NOWHERE)
+    for _ in range(MAIN_ROAD_DOUBLINGS):
+        breadth, further = (breadth + breadth[further]) / 2, further[further]
+    return breadth

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cav_planner.model.energy import energy_model
+from cav_planner.model.energy import EnergyModel, energy_model
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
@@ -22,6 +22,7 @@ EARLY = 3.0  # s before a place by which its speed is met, since the last of a s
 BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
 SHORT_OF_THE_LINE = 0.5  # m before it at which we wait to give way; each metre more calls for a longer gap
 ASTRIDE = 3.2  # s for which a lane change is on the line, with a step of a rollout to spare at each end
+BEFORE_THE_NOSE = 50.0  # m before a fork from which a lower limit is the exit's, since a limit's piece begins early
 FLOAT = 0.12  # share of the speed that may be given up before a descent
 HASTE = 0.22  # m/s² of braking that time is worth, where it is worth far more than fuel
 
@@ -49,11 +50,11 @@ class Course:
         limits = [min(piece.speed_limits[lane.lane] or FASTEST, FASTEST) for piece in pieces]
         self.drag = energy.coasting(1.0) - energy.coasting(0.0)
         """What each (m/s)² adds to the deceleration of coasting."""
-        rows, top, end, fork = [], math.inf, math.inf, _next_fork(context)
+        rows, top, end, fork = [], math.inf, math.inf, _exit_begins(context)
         for piece, limit in zip(reversed(pieces), reversed(limits), strict=True):
             rolling = energy.coasting(0.0, piece.grade)
-            slowing = rolling + self.drag * limit * limit + _haste(settings, limit) if self.drag else 0.0
-            top = math.inf if piece.start <= fork < end else top
+            slowing = rolling + self.drag * limit * limit + _haste(settings, energy, limit) if self.drag else 0.0
+            top = math.inf if piece.start < fork <= end else top
             rows.append((end, limit, rolling, slowing, top))
             coasted = top * top + 2 * slowing * min(end - piece.start, SIGHT * limit) if self.drag else math.inf
             floor = min(top, (1 - FLOAT) * limit)
@@ -106,11 +107,11 @@ class Course:
 
 def approach(settings: Settings, context: PlanningContext, x: float) -> float:
     """The deceleration for a lower limit or the road's end. For an exit's, we do not hold up the main road."""
-    return LATE * settings.vehicle.max_acceleration if x >= _next_fork(context) else APPROACH
+    return LATE * settings.vehicle.max_acceleration if x >= _exit_begins(context) else APPROACH
 
 
-def _next_fork(context: PlanningContext) -> float:
-    return min((fork.x for fork in context.road.forks if fork.x > context.start.x), default=math.inf)
+def _exit_begins(context: PlanningContext) -> float:
+    return min((fork.x - BEFORE_THE_NOSE for fork in context.road.forks if fork.x > context.start.x), default=math.inf)
 
 
 def _short_openings(settings: Settings, context: PlanningContext, lane: int) -> list[Place]:
@@ -128,6 +129,6 @@ def _short_openings(settings: Settings, context: PlanningContext, lane: int) -> 
     return places
 
 
-def _haste(settings: Settings, v: float) -> float:
-    burnt = 3600 * energy_model(settings.fuel).per_metre(v) * v
+def _haste(settings: Settings, energy: EnergyModel, v: float) -> float:
+    burnt = 3600 * energy.per_metre(v) * v
     return HASTE * settings.value_of_time / (settings.value_of_time + burnt)

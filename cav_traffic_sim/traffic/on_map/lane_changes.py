@@ -1,8 +1,9 @@
-"""Lane changes on a map: out of a lane that ends, into an exit's, away from a ramp, and at random."""
+"""Lane changes on a map: out of a lane that ends, to or from an exit's, away from a ramp, and at random."""
 
 import numpy as np
 
-from cav_planner.maps.lane import SIDES, SPACING
+from cav_planner.maps.lane import LEFT, RIGHT, SIDES, SPACING
+from cav_planner.maps.routing import CLEARLY_MORE
 from cav_planner.maps.waypoints import NOWHERE
 from cav_planner.model.arrays import Mask
 from cav_traffic_sim.chance import Decision, drivers_step, per_period, stream
@@ -16,7 +17,6 @@ from cav_traffic_sim.traffic.paper.table import VehicleTable
 
 _ACTED_ON = 1 / 25
 """The share of a driver's wishes to change lane that are tried: about what the paper's one change at a time leaves."""
-_SLIP_LANE = 60.0  # m from its beginning within which a driver who wants the exit moves into an added lane
 _LOOK = SIGHT * SPACING
 
 
@@ -35,12 +35,21 @@ class LaneChanges:
         wishes, firsts = self._random.random(len(table)) < self._chance, self._random.choice(SIDES, len(table))
         is_free = (table.other_lane == 0) & ~table.is_planned
         is_free &= must | (t - table.changed_at > table.change_duration + flow.change_interval)
-        for row in (is_free & (must | makes_room | wishes | table.turns_off)).nonzero()[0].tolist():
+        # 1 where the lane on that side goes the driver's way better than their own, and -1 where it does worse.
+        breadth, way = self._network.breadth, np.where(table.turns_off, -1, 1)
+        gains = {
+            side: breadth[self._network.waypoints.change[side][table.waypoint]] - breadth[table.waypoint]
+            for side in SIDES
+        }
+        suits = {side: way * np.sign(gain) * (abs(gain) > CLEARLY_MORE) for side, gain in gains.items()}
+        for row in (
+            (is_free & (must | makes_room | wishes | (suits[LEFT] > 0) | (suits[RIGHT] > 0))).nonzero()[0].tolist()
+        ):
             for side in (firsts.item(row), -firsts.item(row)):
                 target = self._network.waypoints.change[side].item(table.waypoint.item(row))
-                if not is_simulated[target]:
+                if not is_simulated[target] or (suits[side][row] < 0 and not must[row]):
                     continue
-                has_reason = must[row] or makes_room[row] or (table.turns_off[row] and self._is_slip_lane(target))
+                has_reason = must[row] or makes_room[row] or suits[side][row] > 0
                 lasts = flow.change_duration if has_reason else table.next_change_duration.item(row)
                 if (
                     (has_reason or wishes[row])
@@ -52,9 +61,6 @@ class LaneChanges:
                     has_begun = True
                     break
         return has_begun
-
-    def _is_slip_lane(self, waypoint: int) -> bool:
-        return bool(self._network.begins[self._network.waypoints.walk(waypoint, _SLIP_LANE, backwards=True)[-1]])
 
     def _may(self, row: int, side: int, lasts: float, must: bool) -> bool:
         """Whether the line is open for as long as it takes, and the new lane goes on."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cav_planner.maps.lane import SIDES, SPACING
+from cav_planner.maps.routing import breadths
 from cav_planner.maps.waypoints import NOWHERE, Waypoints
 from cav_planner.model.arrays import Floats, Ints, Mask
 
@@ -23,6 +24,8 @@ class Network:
         """As `ahead`, for a driver who takes the exits."""
         for fork, branches in waypoints.forks.items():
             self.turning[fork] = next((one for one in branches[1:] if self._is_exit(one)), branches[0])
+        self.breadth = breadths(waypoints)
+        """It is less in a lane that turns off than in one that stays on the main road."""
         self.twin = self._twins()
         """The waypoint of another lane that overlaps it, as two do near a fork or a merge."""
         self.ends: Mask = self._outlasted(waypoints.ahead)

@@ -11,6 +11,7 @@ from cav_planner.frames.carriageway import CarriagewaySettings
 from cav_planner.frames.spots import Boxes
 from cav_planner.maps.frame import SHORT_OF_THE_END, Anchor, RouteFrame
 from cav_planner.maps.geometry import Found
+from cav_planner.maps.lane import SPACING
 from cav_planner.maps.navigator import Navigator, Pose, has_left_the_route, runs_out
 from cav_planner.maps.overhead import Overhead, overhead, poses
 from cav_planner.maps.reader import read_map
@@ -40,6 +41,10 @@ class MapTrip:
         self.navigator = navigator = Navigator(read_map(Path(settings.map).expanduser()), road, settings.speed_limit)
         self.waypoints, self.notes, self.goal = navigator.map.waypoints, navigator.notes, goal and navigator.goal(goal)
         self.first = navigator.waypoint(start, self.goal, "start") if start else navigator.beginning(self.goal)
+        # Its rear must be on the map too.
+        rear = settings.vehicle.length / 2
+        if len(behind := self.waypoints.walk(self.first, rear, backwards=True)) * SPACING <= rear + SPACING:
+            self.first = self.waypoints.walk(behind[-1], rear)[-1]
         if self.goal:
             navigator.check_reach(self.first, self.goal)
         self.is_over = False

@@ -1,0 +1,111 @@
+"""What a map adds to the road: solid lines, forks, ramps without a lane of their own, and new lane numbers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from closed_loop import LANE, car, drive, scene
+
+from cav_planner.api import Cause, Fork, Merge, Piece, Road, SolidLine, Takeover
+
+ROAD_PROFILE = {"profile": "road", "controller": "OC_L"}
+FAR = 1e4
+
+
+def two_lanes(*more, **marks):
+    return Road((Piece(-FAR, more[0].start if more else FAR, (25.0, 25.0)), *more), **marks)
+
+
+def on_the_line(run):
+    return abs(run.y - LANE / 2) < 0.9
+
+
+def test_it_overtakes_only_once_the_solid_line_has_ended():
+    run = drive(scene(20, car(60, 12), road=two_lanes(solid_lines=(SolidLine(0, 1, -FAR, 400),))), **ROAD_PROFILE)
+    assert run.x[on_the_line(run)].min() - 5 > 400
+    assert run.lane[-1] == 1
+    assert any(verdict.reason == "behind a solid line" for verdict in run.plans[10].verdicts)
+
+
+def test_it_does_not_evade_over_a_solid_line():
+    road = two_lanes(solid_lines=(SolidLine(0, 1, -FAR, FAR),))
+    assert abs(drive(scene(25, car(45, 0), duration=8, road=road), **ROAD_PROFILE).y).max() < 0.85
+
+
+def test_it_slows_for_an_exit_whose_line_is_open_for_only_50_m():
+    lines = (SolidLine(1, -1, -FAR, 500), SolidLine(1, -1, 550, FAR))
+    run = drive(scene(25, y=LANE, road=two_lanes(solid_lines=lines, forks=(Fork(550, (0,)),))), **ROAD_PROFILE)
+    assert run.lane[-1] == 0
+    assert 505 < run.x[on_the_line(run)].min() < run.x[on_the_line(run)].max() < 550
+
+
+def test_it_holds_the_main_roads_speed_until_it_must_brake_for_an_exit_loop():
+    lines = (SolidLine(0, 1, 1500, FAR), SolidLine(1, -1, 1500, FAR))
+    road = two_lanes(Piece(1500, FAR, (10.0, 25.0)), solid_lines=lines, forks=(Fork(1500, (0,)),))
+    run = drive(scene(25, duration=75, road=road), planner__cruise_speed=25, **ROAD_PROFILE)
+    assert np.interp((1240, 1500), run.x, run.v) == pytest.approx((25, 10), abs=0.5)
+    assert run.a.min() > -2
+
+
+def test_a_lane_that_ends_behind_a_solid_line_is_the_roads_end():
+    road = two_lanes(Piece(300, FAR, (0.0, 25.0)), solid_lines=(SolidLine(0, 1, -FAR, FAR),))
+    run = drive(scene(15, duration=45, road=road), **ROAD_PROFILE)
+    assert (run.x[-1], run.v[-1]) == pytest.approx((295, 0), abs=1.5)
+    assert run.plans[-1].takeover is Takeover.ROAD_END
+
+
+RAMP = Road(
+    (Piece(-FAR, 125, (10.0, 25.0)), Piece(125, FAR, (25.0, 25.0))),
+    solid_lines=(SolidLine(0, 1, -FAR, 125),),
+    merges=(Merge(0, 1, 100, 120, True),),
+)
+
+
+def on_the_main_road(gap, v):
+    track = car(gap, v, lane=1, until=60.0)
+    return replace(track, y=LANE * np.clip((120 - track.x + 2.5) / 20, 0, 1))
+
+
+@pytest.mark.parametrize("v", [12, 25])
+def test_it_gives_way_to_a_stream_and_joins_behind_it(v):
+    stream = [on_the_main_road(100 - v * (8 + 2 * count), v) for count in range(8)]
+    run = drive(scene(10, *stream, road=RAMP), **ROAD_PROFILE)
+    assert run.x[run.during(0, 22)].max() < 100
+    assert run.x[-1] > 200
+    assert (run.totals.collisions, "emergency" in run.mode) == (0, False)
+    assert Cause.GIVE_WAY in {plan.bound.cause for plan in run.plans}
+
+
+def test_it_does_not_stop_for_an_empty_main_road():
+    assert drive(scene(10, duration=20, road=RAMP), **ROAD_PROFILE).v.min() > 3
+
+
+def test_when_the_lanes_get_new_numbers_it_forgets_what_it_knew_of_the_old():
+    renumbered = Road((Piece(-FAR, FAR, (25.0,) * 3),), numbering=1)
+
+    def moved(given):
+        if given.t < 5:
+            return given
+        feeds = (
+            replace(one, road=renumbered, vehicles=replace(one.vehicles, y=one.vehicles.y + LANE))
+            for one in given.feeds
+        )
+        return replace(given, ego=given.ego._replace(y=LANE), feeds=tuple(feeds))
+
+    exact = {"perception__memory": 1.5, "controller": "OC"}
+    run = drive(scene(20, car(5, 20, lane=1), duration=7, lanes=2, speed_limit=25), moved, **exact)
+    assert all(len(plan.tracks) == 1 for plan in run.plans)
+    assert "emergency" not in run.mode
+
+
+@pytest.mark.parametrize(
+    ("marks", "message"),
+    [
+        ({"solid_lines": (SolidLine(2, 1, 0, 9),)}, "solid_lines[0]: expected a SolidLine in a lane"),
+        ({"merges": (Merge(0, 1, 5, math.inf, True),)}, "merges[0]: expected a Merge"),
+        ({"forks": (Fork(9, ()),)}, "forks[0]: expected a Fork"),
+    ],
+)
+def test_bad_marks_are_named(marks, message):
+    assert two_lanes(**marks).fault.startswith(message)
