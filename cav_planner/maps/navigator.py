@@ -131,14 +131,10 @@ class Navigator:
         """What to lay the road out again from, given the vehicle's pose and where that was found in the last frame."""
         x, y, road = found.x.item(), found.y.item(), frame.road
         facing = math.cos((pose.heading or 0.0) - np.angle(found.spot.along).item())
-        is_on_it = facing > 0 and found.beside.item() < OFF_ROAD
+        is_on_it = facing > 0 and not found.beside.item()
         anchor = Anchor(pose.place, pose.heading or 0.0, x, y if is_on_it else None, road)
         # Where lanes overlap, the nearest need not be the one that it follows.
-        if (
-            is_on_it
-            and not found.beside.item()
-            and abs(y - road.centre(road.lane_at(y))) < ON_ITS_LANE * road.lane_width
-        ):
+        if is_on_it and abs(y - road.centre(road.lane_at(y))) < ON_ITS_LANE * road.lane_width:
             return found.waypoint.item(), anchor
         return self.waypoint(pose, goal, "vehicle"), anchor
 

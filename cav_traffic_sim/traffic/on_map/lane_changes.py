@@ -54,7 +54,7 @@ class LaneChanges:
                 if (
                     (has_reason or wishes[row])
                     and self._may(row, side, lasts, must[row])
-                    and self._fits(row, target, outlook, must[row])
+                    and self._fits(row, target, outlook, must[row] or suits[side][row] > 0)
                 ):
                     self._begin(t, row, side, target, lasts)
                     outlook.places.put(np.array(target), np.array(row))
@@ -71,7 +71,7 @@ class LaneChanges:
         return must or (waypoints.change[side][waypoints.walk(own, lasts * self._table.v.item(row))] != NOWHERE).all()
 
     def _fits(self, row: int, target: int, outlook: Outlook, must: bool) -> bool:
-        """Nobody needs to brake hard. One who must change takes any gap for which that holds."""
+        """Nobody needs to brake hard. One whose way depends on it takes any gap for which that holds."""
         settings, v = self._settings, self._table.v.item(row)
         _, ahead, leader_speed = outlook.places.around(row, target, _LOOK, 1)
         _, behind, follower_speed = outlook.places.around(row, target, _LOOK, -1)
