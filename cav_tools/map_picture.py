@@ -1,5 +1,6 @@
 """A cycle on a map's own lanes, to scale and with north up, for an animation."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ from cav_traffic_sim.results.playback import Snapshot
 
 ACROSS = 300.0
 """The metres of map in view."""
-LEAD = 0.1
-"""Share of the view by which it is ahead of the vehicle."""
+ROOM = 0.75
+"""Share of the view that the vehicle crosses before the view moves on. One that stands still makes a far smaller file."""
 _GRASS, _ASPHALT, _MARKING, _PAINT = "#e8efe4", "#475569", "#cbd5e1", "#f1f5f9"
 _PLAN, _SUBJECT, _GOAL = "#7dd3fc", "#0ea5e9", "#22c55e"
 _CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
@@ -22,12 +23,17 @@ class MapPicture:
     def __init__(self, scenery: dict[str, Any]) -> None:
         """As `map_scenery` gives it."""
         self._lanes, self._goal = scenery["lanes"], scenery["goal"]
+        self._middle = complex(math.inf)
 
     def draw(self, axes: Axes, frame: Snapshot, length: float, width: float) -> None:
         assert frame.overhead
         bearing, own, others, path, _ = frame.overhead
         half = ACROSS / 2 * complex(1, axes.bbox.height / axes.bbox.width)
-        middle = complex(*own[:2]) + 2 * LEAD * complex(half.real * np.cos(bearing), half.imag * np.sin(bearing))
+        off = complex(*own[:2]) - self._middle
+        if max(abs(off.real) / half.real, abs(off.imag) / half.imag) > ROOM:
+            ahead = 0.9 * ROOM * complex(half.real * np.cos(bearing), half.imag * np.sin(bearing))
+            self._middle = complex(*own[:2]) + ahead
+        middle = self._middle
         low, high = middle - half, middle + half
         axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag))
         axes.fill([0, 1, 1, 0], [0, 0, 1, 1], color=_GRASS, transform=axes.transAxes, zorder=-1000)

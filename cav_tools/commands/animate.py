@@ -11,6 +11,7 @@ from cav_tools.exits import Exit
 from cav_traffic_sim.results.report import read_report
 
 MOST_FRAMES = 1000
+BETWEEN_FRAMES = 0.4  # s of the trip, which makes 12 pictures a second
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
     if out.exists() and not arguments.overwrite:
         raise InputError(f"{out} exists already; choose another --out, or add --overwrite")
     frames = [frame for frame in trip if 0 <= frame.t - arguments.start <= arguments.duration]
+    if len(frames) > 1 and len(fewer := frames[:: max(round(BETWEEN_FRAMES / (frames[1].t - frames[0].t)), 1)]) > 1:
+        frames = fewer
     if not 2 <= len(frames) <= MOST_FRAMES:
         raise InputError(
             f"{report}: --start and --duration select {len(frames)} cycles of a trip of {trip[-1].t:g} s;"

@@ -5,6 +5,7 @@ import re
 import pytest
 from browser import Page, chromium, webdriver
 from command_line import cav_planner, succeeds, summary_in
+from small_maps import direct_ramps
 
 from cav_traffic_sim.results.report import read_report
 
@@ -117,3 +118,15 @@ def test_a_trip_of_one_cycle_on_an_empty_road(page, tmp_path):
     page["#next"].click()
     assert page["#decision"].text.endswith("the trip ends.")
     assert "NaN" not in page["body"].text
+
+
+def test_a_map_is_drawn_as_it_passes_and_can_be_animated(page, tmp_path):
+    pytest.importorskip("lanelet2")
+    path = direct_ramps().save(tmp_path / "my.osm")
+    succeeds("trip", "--map", path, "--start=380,0", "--duration", 2, "--out", tmp_path / "out")
+    page.open(tmp_path / "out")
+    first = page.picture("#road")
+    page.drag("#scrub", 0.1, 0.9)
+    page.wait(lambda: page.picture("#road") != first)
+    assert read_report(tmp_path / "out/report.html")[0]["map"]["lanes"]
+    assert "The animation is" in succeeds("animate", tmp_path / "out").out
