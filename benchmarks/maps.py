@@ -112,8 +112,8 @@ def main() -> None:
     with options_of(parser, "carla", "lanelet2", "shapely", extra="dev") as options:
         base = road_settings(options, {})
         print_head(
-            "Route", "Trips", "Goal reached", "Contacts (caused)", "Bodies that touch on the map", "Farthest off the lanes, m",
-            "Trips on a solid line", "Standing, s: median (most)", "Seeds that failed",
+            "Route", "Trips", "Goal reached", "Contacts (caused)", "Bodies that touch on the map",
+            "Farthest off the lanes, m", "Trips on a solid line", "Standing, s: median (most)", "Seeds that failed",
         )  # fmt: skip
         for name in options.routes:
             first = options.first_seed + list(ROUTES).index(name) * options.trips

@@ -13,7 +13,7 @@ from cav_traffic_sim.results.playback import Snapshot
 ACROSS = 300.0
 """The metres of map in view."""
 ROOM = 0.75
-"""Share of the view that the vehicle crosses before the view moves on. One that stands still makes a far smaller file."""
+"""Share of the view that the vehicle crosses before the view moves on. A still one makes a far smaller file."""
 _GRASS, _ASPHALT, _MARKING, _PAINT = "#e8efe4", "#475569", "#cbd5e1", "#f1f5f9"
 _PLAN, _SUBJECT, _GOAL = "#7dd3fc", "#0ea5e9", "#22c55e"
 _CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
