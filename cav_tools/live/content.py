@@ -18,7 +18,8 @@ DIGITS = 3
 def live_page() -> str:
     parts = {
         "style": page_files("base.css") + page_files("live.css", package=__package__),
-        "script": page_files("base.js", "beliefs.js", "road.js", "map.js", "why.js") + page_files("live.js", package=__package__),
+        "script": page_files("base.js", "beliefs.js", "road.js", "map.js", "why.js")
+        + page_files("live.js", package=__package__),
     }
     return filled(page_files("live.html", package=__package__), parts)
 

@@ -106,7 +106,8 @@ class ShadowDrive:
         if scene is None:
             return
         if not self.scenes.on_map:
-            scene = replace(scene, feeds=tuple(replace(feed, road=_going_on(feed.road)) for feed in scene.feeds))
+            limit = self.survey.bridge.road.speed_limit
+            scene = replace(scene, feeds=tuple(replace(one, road=_going_on(one.road, limit)) for one in scene.feeds))
         if (opinion := self._observer.opinion(scene)) is None:
             self._leave_out("cycles", "no objects had come yet")
             return
@@ -130,9 +131,9 @@ class ShadowDrive:
         self._causes.setdefault(what, str(cause))
 
 
-def _going_on(road: Road) -> Road:
-    """The bridge closes the road where its centre line ends. The driver's road went on, so that is no cause to brake."""
+def _going_on(road: Road, limit: float) -> Road:
+    """The bridge closes the road where its centre line ends. The driver's went on, so that is no cause to brake."""
     *before, last = road.pieces
-    if any(last.speed_limits) or not before:
+    if any(last.speed_limits):
         return road
-    return replace(road, pieces=(*before, last._replace(speed_limits=before[-1].speed_limits)))
+    return replace(road, pieces=(*before, replace(last, speed_limits=(limit,) * road.lanes)))

@@ -11,6 +11,7 @@ HEEDED_TIME, HEEDED_GAP = 5.0, 20.0
 _BY_A_VEHICLE = {
     Cause.VEHICLE: "{}",
     Cause.FOLLOWER: "the need to spare {}",
+    Cause.GAP: "the gap that it lines up with, next to {}",
     Cause.DOUBT: "something that it is not yet sure of: {}",
     Cause.NARROWS: "a vehicle that reaches into the lane: {}",
     Cause.PASSING_SPEED: "the slow traffic beside it: {}",
@@ -32,8 +33,10 @@ def object_id(vehicle: Vehicle) -> int:
 
 def why(plan: Plan, binder: Vehicle | None, ego: Vehicle, road: Road, settings: Settings) -> str:
     cause = plan.bound.cause
-    if binder and cause in _BY_A_VEHICLE:
-        named = f"object {object_id(binder)}, {_place(binder, ego, settings)} at {max(binder.v, 0):.1f} m/s"
+    named = binder and f"object {object_id(binder)}, {_place(binder, ego, settings)} at {max(binder.v, 0):.1f} m/s"
+    if cause is Cause.GAP and plan.target.lane == road.lane_at(ego.y):
+        bound = f"it makes room for a vehicle beside its lane that it expects to merge{f': {named}' if named else ''}"
+    elif named and cause in _BY_A_VEHICLE:
         bound = f"bound by {_BY_A_VEHICLE[cause].format(named)}"
     elif cause in _OTHERWISE:
         bound = f"bound by {_OTHERWISE[cause]}"

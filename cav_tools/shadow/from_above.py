@@ -37,7 +37,9 @@ class Sketch(NamedTuple):
 
 def sketch(plan: Plan, believed: list[Vehicle], binder: Vehicle | None, ego: Vehicle, road: Road) -> Sketch:
     nearest = sorted(believed, key=lambda one: (one is not binder, abs(one.x - ego.x)))[:MOST_OBJECTS]
-    rows = [(object_id(one), (one.x - ego.x, one.y, one.length, one.width), one.v, one in plan.doubts) for one in nearest]
+    rows = [
+        (object_id(one), (one.x - ego.x, one.y, one.length, one.width), one.v, one in plan.doubts) for one in nearest
+    ]
     at = plan.trajectory.sample(plan.t + PATH_TIMES)
     path = np.array([at.x - ego.x, at.y], dtype=np.float32)
     return Sketch(road.lanes, road.lane_width, np.array(rows, _OBJECT), object_id(binder) if binder else None, path)

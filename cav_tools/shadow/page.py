@@ -94,7 +94,7 @@ def _key(moments: int) -> str:
     which = "Each moment" if moments <= figures.MOST_FROM_ABOVE else f"Each of the {figures.MOST_FROM_ABOVE} largest"
     return (
         f"{which} at its most marked cycle, with the road drawn straight. The vehicle and its plan are blue. The others"
-        " are the planner's tracks, with their ids and speeds, and dashed while in doubt. The orange one binds the plan."
+        " are the planner's tracks, with their ids and speeds, and dashed while in doubt. An orange one binds the plan."
     )
 
 

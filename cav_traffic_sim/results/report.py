@@ -23,7 +23,10 @@ def report_page(simulation: Simulation, playback: Playback, summary: Summary) ->
     road, ego = simulation.road, simulation.ego
     facts = {
         "formatVersion": FORMAT_VERSION,
-        "summary": {**summary, "fleet": {key: own for key, own in summary["fleet"].items() if int(key) in playback.films}},
+        "summary": {
+            **summary,
+            "fleet": {key: own for key, own in summary["fleet"].items() if int(key) in playback.films},
+        },
         **scenery(road, ego, playback.rearmost - BEHIND, playback.foremost + AHEAD),
         "ramps": _ramps(simulation.settings),
         "map": simulation.on_map and map_scenery(*simulation.on_map.scenery()),
@@ -34,7 +37,9 @@ def report_page(simulation: Simulation, playback: Playback, summary: Summary) ->
     reels = f'"frames":{subject},"fleet":{{{fleet}}},"surveys":{playback.surveys.as_json()}'
     parts = {
         "style": page_files("base.css", "report.css"),
-        "script": page_files("base.js", "trip.js", "beliefs.js", "road.js", "map.js", "why.js", "charts.js", "report.js"),
+        "script": page_files(
+            "base.js", "trip.js", "beliefs.js", "road.js", "map.js", "why.js", "charts.js", "report.js"
+        ),
         "data": f'{{"facts":{script_safe_json(facts)},{reels}}}',
     }
     return filled(page_files("report.html"), parts)

@@ -10,6 +10,7 @@ const TAKEOVERS = {
 const BOUNDS_BY_A_VEHICLE = {
   vehicle: (who) => who,
   follower: (who) => `the need to spare ${who}`,
+  gap: (who) => `the gap that it lines up with, next to ${who}`,
   doubt: (who) => `something that it is not yet sure of: ${who}`,
   narrows: (who) => `a vehicle that reaches into the lane: ${who}`,
   passing_speed: (who) => `the slow traffic beside it: ${who}`,

@@ -1,3 +1,4 @@
+import base64
 import subprocess
 import sys
 import tracemalloc
@@ -11,6 +12,7 @@ from vehicle_bags import DERIVED, IMAGE, ODOMETRY, OURS, PREDICTED, ROAD, TRACKE
 from cav_planner.model.energy import powertrain
 from cav_planner.model.settings import FuelSettings
 from cav_planner.share import config_dir
+from cav_tools.shadow.from_above import BINDER
 
 
 def drive(duration=12, speed=lambda t: 20.0, cars=None, kind=OURS, offset=lambda t: 0.0, topic="/objects", age=0.1):
@@ -187,6 +189,42 @@ def test_autowares_bag_as_it_is(data_dir, tmp_path):
     summary = summary_in(tmp_path)
     assert (summary["objects_topic"], summary["hard_brakings"], summary["cycles"]) == (None, 0, 533)
     assert summary["sensors"]["odometry"]["rate_hz"] == pytest.approx(40, abs=1)
+
+
+def test_the_page_names_and_draws_the_object_that_bound_the_plan_and_not_the_nearest(shadow, tmp_path):
+    browser = pytest.importorskip("browser")
+
+    def cars(t):
+        """The nearest only touches our lane, and keeps our pace."""
+        return [(5, 85 + 20 * t, 20.0, -2.5), (7, 150.0, 0.0)]
+
+    summary = shadow(drive(3, cars=cars))
+    assert [(one["bound"], one["bound_object"]) for one in summary["moments"]][-1] == ("vehicle", 7)
+    with browser.chromium() as chrome:
+        chrome.get((tmp_path / "out/report.html").as_uri())
+        page = browser.Page(chrome)
+        row, picture = page["tr:has(td.bad)"].text, page["img[alt*='it would brake hard']"]
+        assert "bound by object 7," in row
+        assert "bound by object 7," in picture.get_attribute("alt")
+        drawing = base64.b64decode(picture.get_attribute("src").partition(",")[2]).decode()
+    assert (drawing.count(f"fill: {BINDER}"), "7: 0 m/s" in drawing, "5: 20 m/s" in drawing) == (1, True, True)
+
+
+def test_the_end_of_a_centre_line_is_no_cause_to_brake(shadow, tmp_path):
+    np.savetxt(tmp_path / "lane.csv", [(at.real, at.imag) for at in map(ROAD.place, range(0, 200, 5))], delimiter=",")
+    summary = shadow(drive(8), "--centre-line", tmp_path / "lane.csv")
+    assert (summary["moments"], summary["cycles"] > 70) == ([], True)
+
+
+def test_speeds_that_the_places_belie_and_a_blind_rear_are_warned_of(shadow):
+    def warnings(cars):
+        return " ".join(note for note in shadow(drive(5, cars=cars), "--overwrite")["notes"] if "Warning" in note)
+
+    said = warnings(lambda t: [(1, 130 + 20 * t, 0.0)])
+    assert "by 20." in said
+    assert "object_velocity=relative" in said
+    assert "ever seen behind" in said
+    assert not warnings(lambda t: [(1, 130 + 20 * t, 20.0), (2, 10 + 20 * t, 20.0)])
 
 
 def test_it_needs_no_ros():
