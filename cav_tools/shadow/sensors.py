@@ -28,6 +28,8 @@ MEDIAN_TO_DEVIATION = 1.4826
 """For the size of a normally distributed error."""
 SPEEDS_DISAGREE = 3.0
 """m/s between an object's stated speed and that of its place, in the median. A noise of 1 m makes about 1 m/s."""
+ROUNDING = 1e-9
+"""m/s². An unset acceleration is no longer exactly zero once it is turned into the road's axes."""
 WARNING = "Warning: "
 
 
@@ -112,7 +114,7 @@ class Tracks:
 
     def add(self, feed: Feed, ego: Vehicle) -> None:
         rows = feed.vehicles.rows()
-        self._has_accelerations |= bool(feed.vehicles.a.any())
+        self._has_accelerations |= bool((abs(feed.vehicles.a) > ROUNDING).any())
         self._has_any_behind |= bool((feed.vehicles.x < ego.x - ego.length).any())
         ids = Counter(one.id for one in rows)
         for gone in [key for key, then in self._last_seen.items() if not 0 <= feed.t - then <= FORGOTTEN_AFTER]:

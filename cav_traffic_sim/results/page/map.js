@@ -85,13 +85,10 @@ function drawMap(canvas, facts, frame, next, share) {
     }
   }
   const named = binderFirst([...bodies, ...tracks.filter(isGhost)]);
-  pen.save();
-  Object.assign(pen, { shadowColor: "#000", shadowBlur: 3 }); // a label may lie on asphalt or on grass
   writeApart(pen, named.map((vehicle) => {
     const [x, y] = drawn(vehicle.pose);
     return [vehicle.label, x - (vehicle.length * scale + pen.measureText(vehicle.label).width) / 2 - 5, y, labelColour(vehicle, "#fff")];
   }));
-  pen.restore();
   drawInset(canvas, facts.map, own);
   if (named[0].binds) pointToBinder(canvas, named[0], drawn(named[0].pose));
   stroke(pen, [[12, height - 12], [12 + 20 * scale, height - 12]], COLOURS.ink, 2);

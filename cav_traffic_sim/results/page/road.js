@@ -113,13 +113,16 @@ function drawOutline(pen, track, along, tall) {
   stroke(pen, corners, track.binds ? ROAD.binder : ROAD.track, track.binds ? 2.5 : 1.2, track.doubted ? [3, 3] : []);
 }
 
-/** Writes each [text, x, y, colour] that does not run into an earlier one. */
+/** Writes each [text, x, y, colour] that does not run into an earlier one, on a rim of asphalt in case of grass. */
 function writeApart(pen, labels) {
   const written = [];
+  Object.assign(pen, { strokeStyle: ROAD.asphalt, lineWidth: 4, textAlign: "center" });
+  pen.setLineDash([]);
   for (const [text, x, y, colour] of labels.filter(([text]) => text)) {
     const half = pen.measureText(text).width / 2 + 2;
     if (written.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 10)) continue;
     written.push({ x, y, half });
+    pen.strokeText(text, x, y);
     write(pen, text, x, y, colour, "center");
   }
 }
@@ -176,11 +179,11 @@ function drawVehicles(canvas, { x, along, across, laneHeight, left, level }, veh
     }
   }
   const named = binderFirst([...vehicles, ...tracks.filter(isGhost)]);
-  writeApart(pen, named.flatMap((vehicle) => {
-    const [[centre, y], off] = [middle(vehicle), tall(vehicle) / 2 + 9];
-    const name = [vehicle.label, centre, y + off, labelColour(vehicle, "#cbd5e1")];
-    return laneHeight < LABELLED_LANE ? [name] : [name, [`${vehicle.v.toFixed(0)} m/s`, centre, y - off, ROAD.paint]];
-  }));
+  const label = (vehicle, text, side, colour) => [text, middle(vehicle)[0], level(vehicle.y) + side * (tall(vehicle) / 2 + 9), colour];
+  writeApart(pen, [
+    ...named.map((vehicle) => label(vehicle, vehicle.label, 1, labelColour(vehicle, "#cbd5e1"))),
+    ...(laneHeight < LABELLED_LANE ? [] : named.map((vehicle) => label(vehicle, `${vehicle.v.toFixed(0)} m/s`, -1, ROAD.paint))),
+  ]);
   if (named[0].binds) pointToBinder(canvas, named[0], middle(named[0]));
 }
 

@@ -46,6 +46,10 @@ function boundInWords(facts, frame) {
   const { cause, binder: id } = frame.decision;
   const binder = binderOf(frame);
   if (!BOUNDS[cause]) return "Nothing holds it back.";
+  if (cause === "gap" && !frame.decision.gap) {
+    const who = binder ? `: ${nameOf(binder)}, ${placeOf(facts, frame, binder)}` : "";
+    return `It makes room for a vehicle beside its lane that it expects to merge${who}.`;
+  }
   if (!binder || !BOUNDS_BY_A_VEHICLE[cause]) return `Its speed is bound by ${BOUNDS[cause]}${id === null ? "" : `, which is track ${id}`}.`;
   const bound = `Its speed is bound by ${BOUNDS_BY_A_VEHICLE[cause](`${nameOf(binder)}, ${placeOf(facts, frame, binder)}`)}.`;
   if (isGhost(binder)) return `${bound} No vehicle is there.`;
