@@ -18,7 +18,7 @@ _BY_A_VEHICLE = {
     Cause.NO_UNDERTAKING: "the rule against undertaking {}",
 }
 _OTHERWISE = {
-    Cause.GAP: "the gap that it lines up with",
+    Cause.GAP: "a gap that it lines up with, to change lane or to let a vehicle merge",
     Cause.LANE_END: "the end of the lane",
     Cause.BLIND: "the lack of objects",
     Cause.SET_SPEED: "the set speed",
@@ -34,8 +34,8 @@ def object_id(vehicle: Vehicle) -> int:
 def why(plan: Plan, binder: Vehicle | None, ego: Vehicle, road: Road, settings: Settings) -> str:
     cause = plan.bound.cause
     named = binder and f"object {object_id(binder)}, {_place(binder, ego, settings)} at {max(binder.v, 0):.1f} m/s"
-    if cause is Cause.GAP and plan.target.lane == road.lane_at(ego.y):
-        bound = f"it makes room for a vehicle beside its lane that it expects to merge{f': {named}' if named else ''}"
+    if named and cause is Cause.GAP and plan.target.lane == road.lane_at(ego.y):
+        bound = f"it makes room for a vehicle that it expects to merge: {named}"
     elif named and cause in _BY_A_VEHICLE:
         bound = f"bound by {_BY_A_VEHICLE[cause].format(named)}"
     elif cause in _OTHERWISE:

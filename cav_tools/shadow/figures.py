@@ -71,7 +71,7 @@ def close_ups(timeline: Timeline, moments: Sequence[Moment]) -> Picture | None:
 
 
 def from_above(timeline: Timeline, moments: Sequence[Moment]) -> list[Picture]:
-    pictures = []
+    pictures: list[Picture] = []
     for moment in _largest(moments, MOST_FROM_ABOVE):
         peak, title = timeline.opinions[moment.peak], f"At {timeline.t[moment.peak]:.1f} s it {moment.kind.value}"
         figure = drawn(peak.sketch, peak.ego, title)

@@ -19,7 +19,7 @@ const BOUNDS_BY_A_VEHICLE = {
 const BOUNDS = {
   vehicle: "the vehicle in the way",
   follower: "the vehicle behind",
-  gap: "the gap that it lines up with",
+  gap: "a gap that it lines up with, to change lane or to let a vehicle merge",
   doubt: "an object that it does not yet believe",
   limit: "the speed limit",
   lane_end: "the end of the lane",
@@ -46,9 +46,8 @@ function boundInWords(facts, frame) {
   const { cause, binder: id } = frame.decision;
   const binder = binderOf(frame);
   if (!BOUNDS[cause]) return "Nothing holds it back.";
-  if (cause === "gap" && !frame.decision.gap) {
-    const who = binder ? `: ${nameOf(binder)}, ${placeOf(facts, frame, binder)}` : "";
-    return `It makes room for a vehicle beside its lane that it expects to merge${who}.`;
+  if (binder && cause === "gap" && !frame.decision.gap) {
+    return `It makes room for a vehicle that it expects to merge: ${nameOf(binder)}, ${placeOf(facts, frame, binder)}.`;
   }
   if (!binder || !BOUNDS_BY_A_VEHICLE[cause]) return `Its speed is bound by ${BOUNDS[cause]}${id === null ? "" : `, which is track ${id}`}.`;
   const bound = `Its speed is bound by ${BOUNDS_BY_A_VEHICLE[cause](`${nameOf(binder)}, ${placeOf(facts, frame, binder)}`)}.`;
