@@ -21,7 +21,6 @@ OFF_ITS_LANE = 0.5  # m beside all the route's lanes from which it is on another
 MISSED_WITHIN = 30.0  # m past a fork within which a miss is noticed; a cycle covers less
 MOST_BEGINNINGS = 8  # of the broadest roads, whose lengths are compared when no start is given
 CLEARLY_LONGER = 100.0  # m by which one must be longer than a broader one
-INSIDE_THE_MAP = 5.0  # m, a car's length
 LAID_OUT_AGAIN = AHEAD + 800.0  # m before the end of what is laid out: what is told of it, and time to lay out more
 
 
@@ -97,8 +96,7 @@ class Navigator:
         first = max(broadest, key=lambda point: round(self.main_road_length(point) / CLEARLY_LONGER))
         for _ in range(MOST_LANES):
             first = right if usable[right := waypoints.change[RIGHT].item(first)] else first
-        # A vehicle's rear must be on the map too.
-        return waypoints.walk(first, INSIDE_THE_MAP)[-1]
+        return first
 
     def main_road_length(self, start: int) -> float:
         """Metres to its end, or once round a ring."""
@@ -133,14 +131,10 @@ class Navigator:
         """What to lay the road out again from, given the vehicle's pose and where that was found in the last frame."""
         x, y, road = found.x.item(), found.y.item(), frame.road
         facing = math.cos((pose.heading or 0.0) - np.angle(found.spot.along).item())
-        is_on_it = facing > 0 and found.beside.item() < OFF_ROAD
+        is_on_it = facing > 0 and not found.beside.item()
         anchor = Anchor(pose.place, pose.heading or 0.0, x, y if is_on_it else None, road)
         # Where lanes overlap, the nearest need not be the one that it follows.
-        if (
-            is_on_it
-            and not found.beside.item()
-            and abs(y - road.centre(road.lane_at(y))) < ON_ITS_LANE * road.lane_width
-        ):
+        if is_on_it and abs(y - road.centre(road.lane_at(y))) < ON_ITS_LANE * road.lane_width:
             return found.waypoint.item(), anchor
         return self.waypoint(pose, goal, "vehicle"), anchor
 
