@@ -52,7 +52,7 @@ class Results:
             self._cycles.add(milliseconds)
         self._late_plans += sum(plan is None or plan.t < self._simulation.t - INSTANT for plan in plans)
         if self._files:
-            self._files.playback.record(self._simulation, plans[0])
+            self._files.playback.record(self._simulation, *plans)
         if self._files and self._settings.write_vehicles:
             write_neighbours(self._files.folder, self._simulation)
         rows = self._simulation.step(plans)
@@ -69,6 +69,6 @@ class Results:
             write_whole(folder / "summary.json", json.dumps(summary, indent=2) + "\n")
             if solution := self._simulation.solution:
                 write_whole(folder / SOLUTION, solution)
-            playback.record(self._simulation, None, last=True)
+            playback.record(self._simulation, last=True)
             write_whole(folder / "report.html", report_page(self._simulation, playback, summary))
         return summary

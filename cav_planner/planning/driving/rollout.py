@@ -193,7 +193,7 @@ class Rollout:
                 self._bound = allowing.bound(allowing.cause, self._naming(leader))
             elif wanted != cheapest:
                 self._bound = (
-                    Bound(Cause.GAP)
+                    Bound(Cause.GAP, self._naming(slot.end(wanted < cheapest)).vehicle)
                     if wanted == lining_up
                     else Bound(Cause.FOLLOWER, self._naming(way.follower).vehicle)
                 )

@@ -15,6 +15,7 @@ cdef class Slot:
     cdef bint _heeds_rivals, may_stop
     cdef void aim_for(self, manoeuvre)
     cdef double lining_up(self, int step, double x, double v, double wanted, double top)
+    cdef int end(self, bint is_ahead)
     cdef double pace(self, int step)
     cdef bint is_open(self, int step, double x, double v, int moves)
     cdef bint crosses_solid(self, double x, double y, double v)

@@ -59,6 +59,10 @@ class Slot:
             fastest = min(fastest, max(v, self._slowest))
         return min(max(wanted, (slowest - v) / ANSWERS_IN), max((fastest - v) / ANSWERS_IN, -MATCHING))
 
+    def end(self, is_ahead: bool) -> int:
+        """The vehicle at one end of the gap, or at the other if that one is open."""
+        return self._leader if self._follower < 0 or (is_ahead and self._leader >= 0) else self._follower
+
     def pace(self, step: int) -> float:
         return self._traffic.speed(self._leader, step) if self._leader >= 0 else math.inf
 

@@ -177,7 +177,7 @@ BOUND_BY = {
         scene(18, car(-30, 20, **LORRY), car(-20, 18, lane=1), **TWO_LANES),
         {**KEEPING_LANE, "value_of_time": 0, "planner__cruise_speed": 18},
     ),
-    Cause.GAP: (scene(20, car(-8, 20, lane=1), road=road((-500, (20, 20)), (300, (0, 20)))), {}),
+    Cause.GAP: (scene(20, car(-8, 20, lane=1, **LORRY), road=road((-500, (20, 20)), (300, (0, 20)))), {}),
     Cause.DOUBT: (scene(25, speed_limit=25), {"change": haunted}),
     Cause.LIMIT: (scene(25, road=road((-500, (25,)), (200, (15,)))), {}),
     Cause.LANE_END: (scene(15, road=road((-500, (15,)), (150, (0,)))), {}),
@@ -188,7 +188,7 @@ BOUND_BY = {
         NOT_UNDERTAKING,
     ),
 }
-NAMES_A_VEHICLE = {Cause.VEHICLE, Cause.FOLLOWER, Cause.NARROWS, Cause.PASSING_SPEED, Cause.NO_UNDERTAKING}
+NAMES_A_VEHICLE = {Cause.VEHICLE, Cause.FOLLOWER, Cause.GAP, Cause.NARROWS, Cause.PASSING_SPEED, Cause.NO_UNDERTAKING}
 
 
 @pytest.mark.parametrize("cause", [cause for cause in Cause if cause not in (Cause.BLIND, Cause.SET_SPEED)])
