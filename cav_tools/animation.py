@@ -43,7 +43,7 @@ def write_gif(path: Path, facts: dict[str, Any], frames: Sequence[Snapshot], sho
         stage = _Stage(facts, frames)
         pictures = [stage.picture(frame) for frame in shown]
     # One palette for all lets the file hold only what changes from picture to picture.
-    samples = [np.asarray(picture) for picture in pictures[:: math.ceil(len(pictures) / 12)]]
+    samples = [np.asarray(picture) for picture in pictures[:: -math.ceil(len(pictures) / 12)]]
     palette = Image.fromarray(np.vstack(samples)).quantize(64, Image.Quantize.FASTOCTREE)
     first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
     milliseconds = [max(round(1000 * step / PACE), 20) for step in np.diff([frame.t for frame in frames])]
