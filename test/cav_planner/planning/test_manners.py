@@ -10,7 +10,7 @@ import pytest
 from closed_loop import LANE, LENGTH, car, drive, scene, trip_settings
 from scene_table import SIMPLE_FAULTS, listing, road
 
-from cav_planner.api import Cause, Feed, Planner, Prediction, Scene, Vehicle, Vehicles
+from cav_planner.api import Cause, Feed, Merge, Planner, Prediction, Scene, Vehicle, Vehicles
 from cav_planner.planning.memory import Memory
 from cav_tools.bags.cycles import recorded_cycles
 from cav_tools.bags.drives import read_drives
@@ -181,6 +181,10 @@ BOUND_BY = {
     Cause.DOUBT: (scene(25, speed_limit=25), {"change": haunted}),
     Cause.LIMIT: (scene(25, road=road((-500, (25,)), (200, (15,)))), {}),
     Cause.LANE_END: (scene(15, road=road((-500, (15,)), (150, (0,)))), {}),
+    Cause.GIVE_WAY: (
+        scene(10, car(-80, 20, lane=1), road=replace(road((-500, (10, 25))), merges=(Merge(0, 1, 45, 65, True),))),
+        KEEPING_LANE,
+    ),
     Cause.NARROWS: (scene(18, car(90, 0, lane=-0.7, **LORRY), car(110, 18), speed_limit=18), {}),
     Cause.PASSING_SPEED: (scene(25, car(110, 0, lane=1, **LORRY), car(20, 25, lane=1), **TWO_LANES), KEEPING_LANE),
     Cause.NO_UNDERTAKING: (
