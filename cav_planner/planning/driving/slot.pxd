@@ -15,10 +15,11 @@ cdef class Slot:
     cdef bint _heeds_rivals, may_stop
     cdef void aim_for(self, manoeuvre)
     cdef double lining_up(self, int step, double x, double v, double wanted, double top)
+    cdef int end(self, bint is_ahead)
     cdef double pace(self, int step)
     cdef bint is_open(self, int step, double x, double v, int moves)
     cdef bint crosses_solid(self, double x, double y, double v)
-    cdef bint has_rival(self, int step, double x, double v, int moves)
+    cdef bint has_rival(self, int halfway, double x, double v, bint has_begun)
     cdef bint admits(self, Way way, int step, double x, double v, int into, int moves)
     cdef bint cuts_off(self, Way way, int step, double x, double v)
     cdef bint _is_solid(self, double start, double end)
