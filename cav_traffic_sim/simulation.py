@@ -27,7 +27,7 @@ from cav_traffic_sim.traffic.choice import open_traffic
 from cav_traffic_sim.traffic.recorded import RecordedTraffic
 
 if TYPE_CHECKING:
-    from cav_traffic_sim.traffic.on_map.trip import MapTrip
+    from cav_traffic_sim.traffic.map_trip import MapTrip
 
 __all__ = ["Census", "NearbyCosts", "Simulation"]
 

@@ -19,7 +19,7 @@ from cav_traffic_sim.traffic.base import SUBJECT
 
 if TYPE_CHECKING:
     from cav_planner.maps.overhead import Overhead
-    from cav_traffic_sim.traffic.on_map.trip import MapTrip
+    from cav_traffic_sim.traffic.map_trip import MapTrip
 
 BEHIND, AHEAD = 150.0, 320.0
 """The metres of road that a frame shows."""

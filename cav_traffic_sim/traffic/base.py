@@ -17,7 +17,7 @@ from cav_traffic_sim.recordings.planning_problem import PlanningProblem
 from cav_traffic_sim.settings import LARGEST_FLEET, TripSettings
 
 if TYPE_CHECKING:
-    from cav_traffic_sim.traffic.on_map.trip import MapTrip
+    from cav_traffic_sim.traffic.map_trip import MapTrip
 
 SUBJECT = 1
 """The subject's id. The rest of a fleet counts up from it."""

@@ -18,9 +18,9 @@ from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.car.ground import AXLE_TO_FRONT
 from cav_traffic_sim.settings import TripSettings
 from cav_traffic_sim.traffic.base import SUBJECT, Coupling, Traffic
+from cav_traffic_sim.traffic.map_trip import MapTrip
 from cav_traffic_sim.traffic.on_map.drivers import Drivers
 from cav_traffic_sim.traffic.on_map.network import Network
-from cav_traffic_sim.traffic.on_map.trip import MapTrip
 
 AROUND = 400.0  # m before and behind the subject that have traffic: beyond the radio, with room to settle
 _ASTRIDE = 0.4  # m from its lane's centre at which the subject is seen to be coming over; a real car sways less

@@ -19,8 +19,8 @@ from cav_planner.maps.sketch import Patch, sketch
 from cav_planner.model.errors import InputError
 from cav_planner.model.plan import Plan
 from cav_planner.model.vehicles import Vehicle, Vehicles
+from cav_traffic_sim.car.map_ground import MapGround
 from cav_traffic_sim.settings import TripSettings
-from cav_traffic_sim.traffic.on_map.ground import MapGround
 
 _TRAIL_STEP = 20.0  # m between the places of the way driven that are kept
 _SKETCHED = 180.0  # m around them of lanes that a report draws, which is as far as its picture reaches
