@@ -196,7 +196,7 @@ def test_parameters_take_whole_numbers_and_change_at_run_time(peer):
 
 
 def test_a_changed_parameter_keeps_the_tracks(peer):
-    node = start(peer)
+    node = start(peer, controller="OC")  # or it would leave for the faster lane
     cycle(peer, 10.0)
     assert node.set_parameters([Parameter("gap.free", value=6)])[0].successful
     empty = feed(10.4)
