@@ -73,7 +73,7 @@ def test_drifting_in_front_of_a_follower_that_is_squarely_behind_is_no_fault():
 
 def test_swerving_into_a_follower_is_the_planned_vehicles_fault():
     _, simulation = rows_with(swerve, scene(20, car(-7, 20, lane=1), duration=5, lanes=2))
-    ((t, _, _, from_behind, caused),) = simulation.collisions
+    ((t, _, _, from_behind, caused, _),) = simulation.collisions
     assert caused
     assert (t, from_behind) == (pytest.approx(np.sqrt((LANE - 1.8) / 0.1), abs=0.1), False)
 
@@ -82,7 +82,7 @@ def test_two_planned_vehicles_each_report_their_contact():
     _, simulation = rows_with(
         lambda given: cruise(given) if given.ego.id == 2 else None, scene(20), fleet=2, duration=15
     )
-    assert [contact[1:] for contact in simulation.collisions] == [(1, 2, True, False), (2, 1, False, True)]
+    assert [contact[1:5] for contact in simulation.collisions] == [(1, 2, True, False), (2, 1, False, True)]
 
 
 @pytest.mark.parametrize(
@@ -108,4 +108,4 @@ def test_a_blow_from_behind_soon_after_a_lane_change_is_caused_by_it(gap, caused
         return replace(cruise(given), trajectory=Trajectory((segment._replace(y=coming_to_rest(0, 0, 0, LANE, 3)),)))
 
     _, simulation = rows_with(change_lane, scene(20, car(gap, 25, lane=1), duration=9, lanes=2))
-    assert [contact[-2:] for contact in simulation.collisions] == [(True, caused)]
+    assert [(contact.from_behind, contact.caused) for contact in simulation.collisions] == [(True, caused)]
