@@ -154,7 +154,7 @@ class Scheduler:
         gain -= self._lock_in(estimate)
         schedule.stages += stages
         schedule.gain += gain * DISTANT_CHANCE if earliest and gain > 0 else gain
-        if not earliest and (stages[0].start < self._settings.planner.horizon or offer.role in self._links.by_role):
+        if not earliest:
             schedule.offer = offer
             # In a queue the boundary may never come, and the gap must not be frozen for it.
             if (
