@@ -23,7 +23,7 @@ CATCHES_UP_IN = 6.0  # s allowed for getting back under the ceiling; less would 
 CATCH_UP = 2.0  # m/s above the leader's speed that are allowed even where coasting cannot shed them again
 RESERVE = 0.06  # share of the longest gap that is kept for a leader that speeds away
 MAY_SPEED_UP = 0.22  # m/s² by which the leader may yet turn out faster, so that distant trouble counts less
-MAY_SLOW = 0.08  # m/s² by which it may turn out slower, so that a distant ceiling does
+MAY_SLOW = 0.004  # 1/s: share of its speed that it may turn out to lose, so that a distant ceiling does
 YIELD, YIELD_MORE = 0.2, 2.5  # m/s below its speed to win back a gap that is barely short, and more if none is left
 SQUEEZE, RELAXATION = 0.5, 50.0  # share of the time gap that a cut-in may take, and s over which that is won back
 MEETS_IN = 1.5  # s, time constant with which a speed that must be met is met
@@ -131,7 +131,7 @@ class Policy:
         return min(self._buffer / self._most_buffer(v), 1.0)
 
     def _unled(self, v: float, free: float) -> float:
-        spare = max(self._ceiling(v) + MAY_SLOW * LOOK_AHEAD**2 / 2, 0.0)
+        spare = max(self._ceiling(v) + MAY_SLOW * v * LOOK_AHEAD**2 / 2, 0.0)
         keeping_up = min(max(free, self._stream - spare / LOOK_AHEAD), self._wish)
         return self._wish + self._patience(v) * (keeping_up - self._wish)
 
@@ -146,7 +146,7 @@ class Policy:
             room = self._room(step, x, leader, t)
             # A car that coasts loses nothing by propelling later, when it may turn out not to be needed.
             if not (since and self._drag):
-                needed = max(needed, (room - MAY_SLOW * t * t / 2 - ceiling) / t)
+                needed = max(needed, (room - MAY_SLOW * v * t * t / 2 - ceiling) / t)
             fastest = max(fastest, (room - before) / (t - since))
             before, since, t = room, t, t * LOOK_GROWS
         # What stands for good is a place to stop, and no leader to keep pace with.
