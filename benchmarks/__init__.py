@@ -1,4 +1,4 @@
-"""Measurements of speed, fuel and safety. docs/experiments.md gives their methods."""
+"""Measurements of speed, fuel and safety. docs/results.md has the figures, and each script its method."""
 
 from cav_planner.threads import use_one_blas_thread
 

@@ -1,4 +1,23 @@
-"""Prints the table of speed in docs/results.md. Give the names of some rows to measure only those."""
+"""Prints the table of speed in docs/results.md. Give the names of some rows to measure only those.
+
+Times are processor time, except over DDS. A cycle is `Planner.step` with `OC_LM0` at $20 an hour: tracking,
+prediction, all target states, the guard and the platoon protocol. Whatever is compared takes turns, since a shared
+machine's speed can drift by a factor of two within minutes.
+
+commonroad  `commonroad-reactive-planner` 2025.1 runs in an environment of its own, with its defaults but in one
+            process, and only its `plan` is timed. It samples 6 s trajectories and checks a kinematic car against the
+            recorded future on a curved map. We plan 10 s in road coordinates and predict for ourselves. Each drives the
+            two US-101 scenes in closed loop; it stops where it finds no plan or looks past the map's end. The two take
+            five turns at each scene, and in each turn we drive it 20 times.
+slsqp       See free_durations.py.
+sumo        SUMO steps the same road from the same start by 0.4 s, with IDM, through `libsumo`. Nothing is read from it.
+dds         See dds_latency.py. Start-up lasts until the topics are connected, so it includes discovery.
+sizes       The extra neighbours are copies beyond the radio's reach. The trips follow a wavy leader for 10 and 100
+            minutes. The report's playback grows until it reaches its fixed budget, and is thinned from then on.
+ids         Under `road`, 500 or 5,000 cars drive in four lanes around ours, and all have new ids in every list.
+profiles    A planner of each profile is given the scenes of the default trip, in turns of 20 cycles. They are 0.4 s
+            apart, so both plan for that period.
+"""
 
 import sys
 from collections.abc import Callable, Iterator

@@ -1,4 +1,9 @@
-"""CommonRoad's own checker on the solutions that `cav-planner suite` has written."""
+"""CommonRoad's own checker on the solutions that `cav-planner suite` has written.
+
+It judges each solution.xml: its start, whether a point mass can drive it, whether it stays on the road and clear of the
+recorded vehicles, and the goal. The checker needs an older commonroad-io, so it is installed into an environment of its
+own, inside the project's.
+"""
 
 import argparse
 import json
@@ -15,7 +20,7 @@ CHECKER = ("commonroad-drivability-checker==2025.4.0", "commonroad-io==2024.3", 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, help="the suite's --out")
     with options_of(parser) as options:
         rows = [

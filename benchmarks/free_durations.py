@@ -2,6 +2,11 @@
 
 Both are given the reference and the bounds that the planner poses on a trip. The rollouts choose the manoeuvre before
 any solve, so the solver has no part in that choice.
+
+So the rows compare one solve, and not a cycle. The reference is the chosen rollout, or in a platoon the leader's
+motion. SLSQP has SciPy's defaults, so it takes finite differences, and it starts from its last answer. Ours calls OSQP
+only where the optimum without bounds breaks one. Blocks of 20 cycles of the default trip are compared, on the problems
+that both solve. A rollout is smooth, so both objectives are tiny, and SLSQP's tolerance can leave its own the higher.
 """
 
 import time

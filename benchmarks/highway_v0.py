@@ -1,4 +1,14 @@
-"""The planner in highway-env's highway-v0, beside its IDMVehicle (IDM with MOBIL) on the same seeds."""
+"""The planner in highway-env's highway-v0, beside its IDMVehicle (IDM with MOBIL) on the same seeds.
+
+`OC_L` drives an episode of 40 s under the road profile. The IDMVehicle then takes the ego's place, once wishing for its
+starting speed of 25 m/s, as it does by default, and once for the limit of 30 m/s. Leaving the road counts as a crash.
+The cost is fuel, by the paper's formula and by the petrol car, plus time at $20 an hour, per 10 km, over the seeds on
+which neither driver crashed.
+
+Two things differ from a plain episode. The ego is given a desired speed, without which MOBIL lets nobody cut in ahead
+of it. And the search for neighbours and collisions skips vehicles that cannot matter; a test checks that the motion is
+the same to the last bit, and --stock switches it off.
+"""
 
 from collections.abc import Callable
 from typing import Any

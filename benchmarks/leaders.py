@@ -1,4 +1,9 @@
-"""`OC` behind each recorded leader, against IDM and against perfect foresight."""
+"""`OC` behind each recorded leader, against IDM and against perfect foresight.
+
+Under the paper profile, `OC` with time free follows each trace in leaders/, and so does `CF`. Fuel is by the paper's
+formula. The driver with foresight knows the whole trace, keeps between 5 m + 3.5 s and 300 m, and covers IDM's
+distance. Its fuel is the best of a few linear programmes on a 1 s grid, not a proven bound.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,24 @@
-"""The planner behind recorded leaders against IDM, and over hills against a steady speed, both judged by FASTSim."""
+"""The planner behind recorded leaders against IDM, and over hills against a steady speed, both judged by FASTSim.
+
+`OC` follows each leader under the road profile, on one lane with a limit of 40 m/s, from 5 m + 1.5 s behind it at its
+speed. It plans for the car that is judged, unless --set fuel.model=... names another model. `leaders` is
+leaders/i24_*.csv, `all` is every file there, and `tuning` is the I-24 drives from other days that the planner is tuned
+on. Each drive has a seed of its own, counted from `seed`. --exact leaves what the planner assumes of the car and the
+sensors as it is.
+
+The baseline is IDM from the same start, with a time gap of 1.5 s, a gap of 5 m at rest, a = 2 m/s², b = 3 m/s², the
+exponent 4 and a delay of 0.4 s. It has an exact car and exact sensors, and no setting moves it.
+
+NREL's FASTSim 3.1 drives each speed trace at 1 Hz with its 2012 Ford Fusion or its 2022 Renault Zoe. The planner never
+calls it. It must start from rest, so a run-up is added and its energy subtracted. The kinetic energy gained between
+start and end is credited at an efficiency of 0.32 or 0.84. Its car may trail the trace within FASTSim's own tolerance;
+a trace that it refuses shows as nan, with the cause. Energy is compared per kilometre. So that no saving comes from
+falling behind, the table also has the distance, the mean and largest gap, the most by which the gap exceeded
+20 m + 2.5 s, and the RMS of the acceleration over whole seconds.
+
+`hills` is 8 km of empty road whose grade is a sine, with a limit of 30 m/s and a planner.cruise_speed of 25 m/s. The
+baseline holds the one speed that takes the same time.
+"""
 
 import argparse
 import csv

@@ -1,4 +1,15 @@
-"""Drives the road profile and counts collisions, and the emergencies that exact sensors would have spared."""
+"""Drives the road profile and counts collisions, and the emergencies that exact sensors would have spared.
+
+One vehicle drives the built-in road with all of the profile's faults, on seeds from 0, and the three states take turns.
+
+- Emergencies within 3 s of each other are one. The speed lost is counted until 3 s after its end.
+- To tell whether one was needless, the trip is driven again from a copy, with exact sensors from 5 s before. It was
+  needless if no emergency comes within 3 s of the same moment. Exact sensors all the way would soon give another trip,
+  in which that moment never comes.
+- "After a ghost" means that something was listed ahead, less than a lane to the side, where no vehicle was, in the
+  0.8 s up to the emergency. A piece of a vehicle's box is no ghost, and neither is one that the bearings' error moved.
+- Changes of mind are changes of the target lane. There is one for each lane change if none is given up.
+"""
 
 import math
 from collections import deque

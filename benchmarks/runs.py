@@ -28,10 +28,11 @@ SUMO_ALONE = ("benchmarks/sumo_*.py", "cav_traffic_sim/traffic/**/*.py", "cav_tr
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description)
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="any setting")
     parser.add_argument("--jobs", type=positive, default=1, help="processes (default: 1)")
-    parser.add_argument("--cache", type=Path, default=Path("results/benchmarks"), help="where finished runs are kept")
+    kept = "where finished runs are kept, so that the same command resumes (default: %(default)s)"
+    parser.add_argument("--cache", type=Path, default=Path("results/benchmarks"), help=kept)
     return parser
 
 

@@ -1,4 +1,8 @@
-"""A platoon of eight behind each recorded leader, on a good radio and with 30% loss."""
+"""A platoon of eight behind each recorded leader, on a good radio and with 30% loss.
+
+Under the paper profile, eight `OC_M6` planners start as one platoon. The table has the RMS acceleration from head to
+tail, and the largest step in it from one vehicle to the next. A platoon damps its leader where that step is negative.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,9 @@
-"""Congested trips in SUMO, by its own emission model, against its own IDM in the same seat."""
+"""Congested trips in SUMO, by its own emission model, against its own IDM in the same seat.
+
+`OC` drives under the road profile with time free, on the first 2.5 km of the paper's road. Both keep their lane, and
+SUMO's IDM has the profile's drivers.time_gap. Fuel is by SUMO's HBEFA4 model of a Euro 4 petrol car. Ratios are paired
+by seed, over the seeds that both finish, with 95% intervals.
+"""
 
 from dataclasses import replace
 

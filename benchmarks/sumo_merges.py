@@ -1,4 +1,19 @@
-"""Lane drops, on-ramps and exits in SUMO, with the planner and with SUMO's own driver in the same seat."""
+"""Lane drops, on-ramps and exits in SUMO, with the planner and with SUMO's own driver in the same seat.
+
+  drop  Starts in the outer of three lanes, the right on even seeds, and must leave it within 600 m.
+  ramp  Starts on an on-ramp of 200 m, and joins two lanes from an acceleration lane of up to 300 m, less the junctions.
+  exit  Starts in the left of three lanes, and must cross both others within 1000 m and leave.
+
+The limit is 30 m/s, and 22 m/s on ramps. Vehicles arrive at random, at 600 (light), 1600 (heavy) or 1900 (congested) an
+hour for each lane that goes through, as far as SUMO finds room to insert them. In the congested flow, a limit of 5 m/s
+on the last edge has backed up a queue for 300 s. Every driver has SUMO's defaults, and its step is 0.4 s. `OC_L` drives
+under the road profile at $20 an hour and shows its indicators. Then SUMO's own driver takes the same vehicle on the
+same seed.
+
+A trip is made if it reaches its route's end within 600 s, and has stopped if its speed fell below 0.1 m/s. It is clean
+if it is made, SUMO counts no collision, and it did not stop unless SUMO's own driver stopped too. In a queue both
+usually stop, so compare the times there.
+"""
 
 from dataclasses import replace
 from pathlib import Path

@@ -1,4 +1,14 @@
-"""Our controllers and SUMO's own models in one seat on the paper's road: `python -m benchmarks.sumo_study DIR`."""
+"""Our controllers and SUMO's own models in one seat on the paper's road: `python -m benchmarks.sumo_study DIR`.
+
+The profile is `paper`. The controllers that change lane value time at $20 an hour, and the others at nothing. Figures
+are means per 10 km, and ratios to SUMO's IDM are paired by seed, with 95% intervals. Fuel is given by the paper's
+formula and by SUMO's HBEFA4 model of a Euro 4 petrol car, which knows no platoon discount. A congested trip takes
+minutes.
+
+SUMO's models get the same 3.5 s gap, keep their lane, and do not brake to let others in. CACC has no CACC vehicle ahead
+to cooperate with. `CF` and SUMO's IDM are one model written twice, and so check the seat, though in congestion their
+trips drift apart.
+"""
 
 import argparse
 import os
@@ -89,7 +99,7 @@ def print_table(trips: Sequence[Trip]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("out", type=Path, help="a new folder, or one to resume")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--states", nargs="+", choices=STATES, default=STATES)

@@ -1,4 +1,19 @@
-"""Sweeps the car's lag, the sensors' noise and their range over five scenes, and draws where safety and calm end."""
+"""Sweeps the car's lag, the sensors' noise and their range over five scenes, and draws where safety and calm end.
+
+One thing varies at a time, under the road profile: the car's delay, lags and brake ramp from 0.5 to 3 times the
+profile's, the tracker's noise from 0 to 4 times, and the range from 200 down to 40 m. Each point is driven twice: with
+the planner and the path follower told of the change, and with their settings as they were. `OC` drives, so it must stop
+and cannot swerve. Ghosts are off, since they are as likely at every point and would hide what is swept.
+
+Each scene lasts 25 s, and starts no faster than the planner allows itself for its range. Its figure is that of the
+worst seed.
+
+  A stopped car comes into view            from 30 m/s   the least gap
+  The leader brakes at 8 m/s²              from 25 m/s   the least gap
+  A car cuts in 36 m ahead, 7 m/s slower   from 27 m/s   the least gap
+  Five slower lorries in the next lane     from 30 m/s   the hardest braking, where none is needed
+  A steady leader                          from 25 m/s   the hardest braking, where none is needed
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

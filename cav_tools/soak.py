@@ -1,4 +1,9 @@
-"""Many kilometres in every state with every controller, a third of them on a bad radio."""
+"""Many kilometres in every state with every controller, a third of them on a bad radio.
+
+The trips run on successive seeds until the distance is covered, with time at $20 and $0 an hour in turn. A bad radio
+has 30% loss, 0.2 s of latency and 0.5 m of noise. Under the road profile, a tracker takes the place of the radio's
+feed. To show a leak, a worker's peak memory is given after the first tenth of the trips and at the end.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

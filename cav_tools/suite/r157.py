@@ -1,6 +1,11 @@
 """The cut-ins, cut-outs and braking leaders of UN Regulation 157, as scene files.
 
 Time counts from the moment at which the other vehicle begins its part, and x from our front bumper at that moment.
+
+There are 120 cut-ins, from 30 to 120 km/h and at 0.5 to 1.5 m/s sideways, from 0.5 s below the line of paragraph
+5.2.5.2 to 1 s above it. That line is the closing speed over 12 m/s², plus 0.35 s, and above it a hit must be avoided.
+There are 36 cut-outs, and 24 leaders that brake at up to 1 g from a gap of 1.5 or 2 s. In those, a hit must be avoided
+if the careful driver of Annex 4 stops in time, who takes 1.15 s to answer and then brakes at up to 0.774 g.
 """
 
 import math
