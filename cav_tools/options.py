@@ -60,7 +60,8 @@ def add_settings_options(
         key, default = keys[name], str(usual[name]).removesuffix(".0")
         facts = [", ".join(key.choices), key.unit, default and f"default {default}"]
         detail = "; ".join(filter(None, facts))
-        text = key.doc[0].lower() + key.doc[1:] + (f" ({detail})" if detail else "")
+        meaning = key.doc if key.doc.split()[0] == SHORTCUTS[name] else key.doc[0].lower() + key.doc[1:]  # X,Y stays
+        text = meaning + (f" ({detail})" if detail else "")
         group.add_argument(_option(name), metavar=SHORTCUTS[name], help=text.replace("%", "%%"))
     group.add_argument(
         "--config", type=Path, action="append", default=[], metavar="FILE", help="a YAML file of settings; repeatable"
@@ -76,7 +77,7 @@ def add_settings_options(
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("results")
-    group.add_argument("--out", type=Path, metavar="DIR", help="where they go (default: a new folder in results/)")
+    group.add_argument("--out", type=Path, metavar="DIR", help="the results' folder (default: a new one in results/)")
     group.add_argument("--overwrite", action="store_true", help="replace earlier results in that folder")
 
 

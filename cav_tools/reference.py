@@ -35,7 +35,7 @@ gap.free: 2.5  # dotted names work too
 ## Profiles
 
 A profile is a set of defaults and nothing else. `paper` is the world of the paper's study, and the default everywhere
-but in `vehicle.launch.py`. `road` is for a real vehicle; the tables show what
+but in `vehicle.launch.py`, `demo`, `shadow` and `suite r157`. `road` is for a real vehicle; the tables show what
 [config/road.yaml](../config/road.yaml) changes. Choose one with `--profile road`, `profile:=road`, a node's parameter
 `profile`, a key in a YAML file, or `load_settings(values={"profile": "road"})`. In Python, `Settings(profile=...)`
 only records the name and applies nothing.

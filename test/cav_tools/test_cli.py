@@ -5,9 +5,15 @@ import pytest
 from command_line import cav_planner, refusal, succeeds
 
 from cav_tools.cli import COMMANDS
+from cav_tools.command_reference import as_markdown
 from cav_tools.commands import trip
 
 MANUAL = Path(__file__).parents[2] / "docs/commands.md"
+
+
+def test_the_reference_page_is_current():
+    page = MANUAL.read_text(encoding="utf-8")
+    assert as_markdown() == page, "run: python -m cav_tools.command_reference > docs/commands.md"
 
 
 @pytest.mark.parametrize("command", COMMANDS)
