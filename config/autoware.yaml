@@ -1,5 +1,5 @@
 # For Autoware: ros2 launch cav_planner vehicle.launch.py config:=autoware.yaml centre_line:=lane.csv
-# It is a ROS parameter file, so --params-file and --config take it too. docs/vehicle.md has the steps.
+# It is a ROS parameter file, so --params-file and --config take it too. docs/autoware.md has the steps.
 /**/bridge:
   ros__parameters:
     odometry_topic: /localization/kinematic_state

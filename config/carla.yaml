@@ -1,5 +1,5 @@
 # For CARLA's ROS bridge: ros2 launch cav_planner vehicle.launch.py config:=carla.yaml use_sim_time:=true
-# It is a ROS parameter file, so --params-file and --config take it too. docs/vehicle.md has the steps.
+# It is a ROS parameter file, so --params-file and --config take it too. docs/autoware.md has the steps.
 /**/bridge:
   ros__parameters:
     odometry_topic: /carla/ego_vehicle/odometry

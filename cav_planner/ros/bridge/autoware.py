@@ -1,4 +1,4 @@
-"""A plan as Autoware's validator and controllers need it. Free of ROS. docs/vehicle.md lists their conditions."""
+"""A plan as Autoware's validator and controllers need it. Free of ROS. docs/autoware.md lists their conditions."""
 
 import math
 
