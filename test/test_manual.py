@@ -11,7 +11,7 @@ from cav_planner.ros.bridge.settings import BridgeSettings
 from cav_traffic_sim.results.summary import Summary
 from cav_traffic_sim.settings import TripSettings
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -29,7 +29,7 @@ def anchors(page):
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)):
         file, _, anchor = link.partition("#")
-        target = ROOT / (page.parent / file).resolve().relative_to(ROOT.resolve()) if file else page
+        target = (page.parent / file).resolve() if file else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
 
