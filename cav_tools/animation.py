@@ -146,7 +146,7 @@ def _curve(path: Sequence[tuple[float, float]]) -> Floats:
 
 def _doing(decision: ShownDecision, lane: int) -> str:
     if decision.mode != "optimal":
-        return "Emergency braking" if decision.mode == "emergency" else "Following by IDM"
+        return "Emergency braking" if decision.mode == "emergency" else "Falling back"
     if decision.bound[0] == "give_way":
         return "Giving way"
     if decision.lane != lane:

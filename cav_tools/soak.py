@@ -71,13 +71,13 @@ def sum_up(trips: Sequence[Finished], failing: list[str]) -> Soak:
 
 
 def closing_lines(soak: Soak) -> str:
-    lines = ["            trips        km  collisions  caused  other overlaps  smallest gap     IDM  emergency"]
+    lines = ["            trips        km  collisions  caused  other overlaps  smallest gap  fallback  emergency"]
     for name, tally in (("good radio", soak["good_radio"]), ("bad radio", soak["bad_radio"]), ("all", soak["all"])):
         gap = "-" if tally["min_gap_m"] is None else f"{tally['min_gap_m']:.1f} m"
         lines.append(
             f"{name:10} {tally['trips']:6} {tally['km']:9.1f} {tally['collisions']:11} {tally['collisions_caused']:7}"
             f" {tally['background_overlaps']:15} {gap:>13}"
-            f" {tally['fallback_share']:7.2%} {tally['emergency_share']:10.3%}"
+            f" {tally['fallback_share']:9.2%} {tally['emergency_share']:10.3%}"
         )
     lines.append(
         f"A worker's peak memory: {soak['memory_after_warm_up_mb']:.1f} MB after the first tenth of the trips,"

@@ -62,7 +62,7 @@ def ride_table(trials: Trials, value_of_time: float) -> PageTable:
         )
     header = (
         "Traffic", "Controller", "RMS acceleration, m/s²", "RMS jerk, m/s³", "Lane changes", "In a platoon",
-        "Discount earned as head", "IDM drives", "Emergency",
+        "Discount earned as head", "Fallback", "Emergency",
     )  # fmt: skip
     return PageTable(header, rows, f"Means of a trip, with time at ${value_of_time:g} an hour")
 

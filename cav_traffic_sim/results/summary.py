@@ -145,7 +145,7 @@ def closing_lines(summary: Summary) -> str:
         f" with time at ${settings['value_of_time']:g}/h",
         *_energy_line(summary),
         f"  driving   lane changes {summary['lane_changes']}, in a platoon {summary['platoon_share']:.0%},"
-        f" IDM {summary['fallback_share']:.1%}, emergency {summary['emergency_share']:.1%}{left}",
+        f" fallback {summary['fallback_share']:.1%}, emergency {summary['emergency_share']:.1%}{left}",
         *_announced_line(summary),
         f"  safety    collisions {summary['collisions']}{caused}{first}, {gap}",
         *_risks_line(summary),

@@ -34,7 +34,7 @@ function showFigures() {
     !isExit && reached != null && ["Goal", reached ? "reached" : "not reached", !reached],
     ["Lane changes", own.lane_changes],
     ["In a platoon", percent(own.platoon_share)],
-    ["IDM drove", percent(own.fallback_share)],
+    ["Fallback", percent(own.fallback_share)],
     ["Cycle, 99th percentile", amount(summary.cycle_ms.p99, 2, "ms")],
   ];
   element("figures").replaceChildren(...figures.filter(Boolean).map(figure));

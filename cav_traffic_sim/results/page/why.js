@@ -74,7 +74,7 @@ function showDecision(moment, facts, frame, absence) {
     element("choices").replaceChildren();
     return;
   }
-  const action = { optimal: "the plan is", fallback: "IDM drives, towards", emergency: "it brakes in an emergency, in" };
+  const action = { optimal: "the plan is", fallback: "it falls back, towards", emergency: "it brakes in an emergency, in" };
   const role = decision.role === "free" ? "" : ` (${decision.role})`;
   const reason = decision.reason ? `: ${decision.reason}` : "";
   element("decision").textContent = [
