@@ -154,6 +154,7 @@ class Scheduler:
         gain -= self._lock_in(estimate)
         schedule.stages += stages
         schedule.gain += gain * DISTANT_CHANCE if earliest and gain > 0 else gain
+        # It is asked for at once, since a partner that has not agreed may leave the lane before the boundary.
         if not earliest:
             schedule.offer = offer
             # In a queue the boundary may never come, and the gap must not be frozen for it.
@@ -208,8 +209,8 @@ class Scheduler:
         prospect = self._prospect(own, Role.MEMBER, own.leader, context.road.next_boundary(context.ego.x))
         if prospect is None:
             return None
-        gain, offer, stages = prospect
-        return offer if gain > 0 and stages[0].start < self._settings.planner.horizon else None
+        gain, offer, _ = prospect
+        return offer if gain > 0 else None
 
     def _is_rough(self, role: Role, partner: int) -> bool:
         return role is Role.MEMBER and partner not in self._context.surroundings.intents

@@ -68,6 +68,13 @@ def test_it_merges_at_a_boundary_and_holds_the_platoon_gap():
     assert_no_jumps(run)
 
 
+def test_it_asks_for_a_platoon_long_before_the_boundary():
+    run = drive(STEADY_LEADER, controller="OC_M0", value_of_time=0, duration=15)
+    request = next(request for plan in run.plans for request in plan.requests)
+    assert (request.t, request.merge_x) == (pytest.approx(8, abs=1), 600)
+    assert run.roles == ["free"]
+
+
 def turning_rough(at):
     swings = {float(t): 20.0 + 2 * (t // 6 % 2) for t in range(at, 600, 6)}
     return scene(20, car(free_gap(20), {0.0: 20.0, **swings}), duration=500)
@@ -102,7 +109,7 @@ def test_a_plan_commits_the_second_period():
     assert (plan.t, plan.commit_start, plan.commit_end, plan.trajectory.end) == pytest.approx((0.8, 1.2, 1.6, 11.2))
 
 
-def test_idm_drives_and_says_why_when_nothing_is_feasible():
+def test_it_falls_back_and_says_why_when_nothing_is_feasible():
     plan = drive(scene(25, car(135, 0), duration=1), controller="OC").plans[0]
     assert plan.mode == "fallback"
     assert plan.reason == "no feasible plan: no motion within the comfort bounds keeps a safe distance"

@@ -66,3 +66,10 @@ def test_a_leader_that_leaves_the_lane_sets_the_pace_no_longer():
     leaving = car(130, {0: 30, 5: 30, 9: 20}, lane=1, moves=(5, 3.6, 0))
     run = drive(scene(30, leaving, lanes=2, y=3.5, speed_limit=30, duration=15), controller="OC")
     assert run.v.min() > 29
+
+
+def test_it_keeps_its_buffer_for_the_surge_when_a_queue_ahead_moves_off():
+    queue = [car(60 + 25 * n, {0: 4, 40 - 4 * n: 4, 100 - 4 * n: 12}) for n in range(9)]
+    run = drive(scene(4, *queue, duration=110), controller="OC", value_of_time=0)
+    assert run.v[run.during(52)].min() > 5
+    assert run.gap.max() < 150
