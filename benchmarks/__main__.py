@@ -77,9 +77,10 @@ def sizes() -> Rows:
 
 
 def ids() -> Rows:
-    usual, tenfold = scaling.new_ids_ms()
-    work, against = f"A cycle with {10 * scaling.CROWD:,} objects, all with new ids", f"{scaling.CROWD}, {usual:.3g} ms"
-    yield work, f"{tenfold:.3g} ms", against, f"{tenfold / usual:.2f}×"
+    for new_ids, kind in ((False, "steady"), (True, "new")):
+        usual, tenfold = scaling.crowd_ms(new_ids)
+        work = f"A cycle with {10 * scaling.CROWD:,} objects, all with {kind} ids"
+        yield work, f"{tenfold:.3g} ms", f"{scaling.CROWD}, {usual:.3g} ms", f"{tenfold / usual:.2f}×"
 
 
 def profiles() -> Rows:

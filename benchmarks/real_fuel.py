@@ -176,6 +176,8 @@ def main() -> None:
         if options.drives == "hills":
             values["planner.cruise_speed"] = HILLY_SPEED
         base = road_settings(options, values)
+        if base.duration:
+            raise InputError("duration: the baseline drives each recording to its end, so the planner must too")
         if options.exact:
             base = replace(base, car=CarSettings(), sensors=TripSettings().sensors, odometry=TripSettings().odometry)
         settings = {car: replace(base, fuel=replace(base.fuel, model=FuelModel(car))) for car in options.cars}

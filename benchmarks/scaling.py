@@ -45,10 +45,10 @@ def neighbours_ms() -> tuple[float, float]:
     return _in_turns_ms(Planner(), scenes, Planner(), list(map(_crowded, scenes)))
 
 
-def new_ids_ms() -> tuple[float, float]:
-    """The mean cycle under `road` among a crowd whose ids are new in every list, and among ten times as many."""
+def crowd_ms(new_ids: bool) -> tuple[float, float]:
+    """The mean cycle under `road` among a crowd, and among ten times as many. Ids may be new in every list."""
     road = load_settings(values={"profile": "road"})
-    usual, tenfold = (_renamed(objects, road.planner.period) for objects in (CROWD, 10 * CROWD))
+    usual, tenfold = (_crowd(objects, road.planner.period, new_ids) for objects in (CROWD, 10 * CROWD))
     return _in_turns_ms(Planner(road), usual, Planner(road), tenfold)
 
 
@@ -102,13 +102,13 @@ def _crowded(scene: Scene) -> Scene:
     return replace(scene, feeds=(replace(feed, vehicles=vehicles),))
 
 
-def _renamed(objects: int, period: float) -> list[Scene]:
+def _crowd(objects: int, period: float, new_ids: bool) -> list[Scene]:
     """Four lanes of cars that drive 80 m apart at 20 m/s, with ours in the middle of them."""
     road, scenes = Road((Piece(-1e5, 1e5, (30.0,) * 4),)), []
-    for cycle in range(TURN):
-        t = cycle * period
+    for cycle in range(ROUNDS * TURN):
+        t, first = cycle * period, 2 + new_ids * cycle * objects
         cars = (
-            Vehicle(2 + cycle * objects + n, 20 * t + 80 * (n // 4 - objects // 8) + 50, road.centre(n % 4), 20.0)
+            Vehicle(first + n, 20 * t + 80 * (n // 4 - objects // 8) + 50, road.centre(n % 4), 20.0)
             for n in range(objects)
         )
         scenes.append(Scene(t, Vehicle(1, 20 * t, 0.0, 20.0), (Feed(t, road, Vehicles.of(cars)),)))

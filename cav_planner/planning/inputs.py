@@ -98,7 +98,7 @@ def command_in_force(given: DriverCommand | None, before: DriverCommand) -> Driv
         return before
     _expect(given, DriverCommand, "scene.command")
     if given.fault:
-        warnings.warn(f"scene.command.{given.fault}; the last good command holds", RuntimeWarning, stacklevel=4)
+        warnings.warn(f"scene.command.{given.fault}; the last good command holds", RuntimeWarning, stacklevel=5)
         return before
     time_gap = None if given.time_gap is None else float(given.time_gap)
     return DriverCommand(

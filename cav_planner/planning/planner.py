@@ -1,5 +1,6 @@
 """The planning cycle."""
 
+import gc
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -74,16 +75,14 @@ class Planner:
         self._forget()
 
     def step(self, scene: Scene) -> Plan:
-        percept = self._perceive(checked_scene(scene))
-        _, _, context, lanes, route, _ = percept
-        proposals = Proposals(self._settings, context, lanes, self._commitment, route)
-        choice = self._decide(percept, proposals)
-        checking = Checking(self._settings, self.optimiser, self._guard, context, percept.stitch.is_easing)
-        schedule = choice.chosen if isinstance(choice.chosen, str) else choice.chosen.schedule
-        answer = checking.first_safe(choice.drives, schedule, lanes[context.lane].leader, self._platoon.role)
-        self._commit(percept, choice, answer)
-        self._last = self._plan(percept, choice, answer, choice.verdicts(answer, proposals, checking))
-        return self._last
+        # A garbage collection walks through all of the caller's objects, so it must wait until the plan is made.
+        collects = gc.isenabled()
+        gc.disable()
+        try:
+            return self._cycle(checked_scene(scene))
+        finally:
+            if collects:
+                gc.enable()
 
     def configure(self, settings: Settings) -> None:
         """Changes the settings while driving. The tracks, the manoeuvre and the platoon stay."""
@@ -117,6 +116,18 @@ class Planner:
         self._platoon.recall(memory.links, memory.tried)
         self._wheel, self._takeover = memory.wheel or Wheel(), memory.takeover
         self._obey(self._wheel.command)
+
+    def _cycle(self, scene: Scene) -> Plan:
+        percept = self._perceive(scene)
+        _, _, context, lanes, route, _ = percept
+        proposals = Proposals(self._settings, context, lanes, self._commitment, route)
+        choice = self._decide(percept, proposals)
+        checking = Checking(self._settings, self.optimiser, self._guard, context, percept.stitch.is_easing)
+        schedule = choice.chosen if isinstance(choice.chosen, str) else choice.chosen.schedule
+        answer = checking.first_safe(choice.drives, schedule, lanes[context.lane].leader, self._platoon.role)
+        self._commit(percept, choice, answer)
+        self._last = self._plan(percept, choice, answer, choice.verdicts(answer, proposals, checking))
+        return self._last
 
     def _forget(self) -> None:
         self._cadence = Cadence(self._given.planner.period)
