@@ -112,8 +112,9 @@ class Policy:
 
     def _top(self, x: float) -> float:
         """The fastest from which coasting keeps every limit ahead."""
-        limit, piece = self.limit(x), self._piece_at(x)
-        end, slowing, at_end = self._pieces[piece, 0], self._pieces[piece, 3], self._pieces[piece, 4]
+        piece = self._piece_at(x)
+        end, limit = self._pieces[piece, 0], self._pieces[piece, 1]
+        slowing, at_end = self._pieces[piece, 3], self._pieces[piece, 4]
         if not self._drag or at_end > 2 * limit:
             return limit
         coasted = at_end * at_end + 2 * slowing * (end - x)

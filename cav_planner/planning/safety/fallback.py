@@ -22,7 +22,7 @@ from cav_planner.planning.safety import baseline
 from cav_planner.planning.safety.guard import Guard, Objection
 
 BRAKING_LADDER = (0.25, 0.4, 0.55, 0.75, 1.0)  # shares of the emergency deceleration, tried if what is needed fails
-ROLLING = 1.1  # times the least speed at which a path across the road can be finished
+SPEED_SPARE = 1.1  # times the least speed at which a path across the road can be finished
 EASING = "easing off the brakes"
 PHYSICAL_FAULTS = (Objection.NOT_FINITE, Objection.JUMP, Objection.BOUNDS, Objection.OFF_ROAD, Objection.SOLID_LINE)
 
@@ -115,7 +115,7 @@ class Fallback:
                 yield self._braking(drive, path, rate, reason)
                 if self._why == Objection.BOUNDS.value and path.move is not None:
                     _, vy = path.sample(self._context.forecast.times)
-                    rolling = ROLLING * float(np.abs(vy).max()) / math.tan(vehicle.max_heading)
+                    rolling = SPEED_SPARE * float(np.abs(vy).max()) / math.tan(vehicle.max_heading)
                     yield self._braking(drive, path, rate, reason, down_to=rolling)
 
     def _braking(self, drive: Drive, path: LateralPath, rate: float, reason: str, down_to: float = 0.0) -> Answer:

@@ -2,12 +2,11 @@
 
 import math
 
-from cav_planner.planning.tracking.kalman import Kalman
+from cav_planner.planning.tracking.kalman import SLIP_DENSITY, Kalman
 
 Y, VY, ASKEW = 0, 1, 2
 SWAY_DENSITY = 0.06  # (m/s²)²·s: a slow lane change. A quick one is caught as a surprise
 STEERING_DENSITY = 0.5  # 1/s: what each (m/s)² of a lane change adds to that, since a quick one ends quickly
-SLIP_DENSITY = 0.01  # m²/s by which a box wanders on its vehicle
 ASKEW_LASTS = 10.0  # s in which a bearing's error changes
 WANDER_SHARE = 0.5  # standard deviation of a driver's place in the lane, over the most that drivers wander
 WANDER_RATE = 0.7  # rad/s at which they do so

@@ -2,11 +2,10 @@
 
 import math
 
-from cav_planner.planning.tracking.kalman import Kalman
+from cav_planner.planning.tracking.kalman import SLIP_DENSITY, Kalman
 
 X, V, A, FALSE_SPEED = 0, 1, 2, 3
 JERK_DENSITY = 1.0  # (m/s³)²·s: ordinary driving. A sudden change is caught as a surprise
-SLIP_DENSITY = 0.01  # m²/s by which a box wanders on its vehicle
 FALSE_SPEED_RATE = 0.1  # 1/s: share of the speed's variance by which a lasting error in it may grow
 SETTLES = 1.0  # s in which a stack finds the speed of a new object, and in which places tell a false one
 HARDEST = 10.0  # m/s² that tyres allow

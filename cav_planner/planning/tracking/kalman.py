@@ -2,6 +2,7 @@
 
 SURPRISE = 4.0  # standard deviations beyond which the vehicle has changed, not the noise
 EXACT = 1e-9  # a variance that keeps the arithmetic finite where there is no noise
+SLIP_DENSITY = 0.01  # m²/s by which a box wanders on its vehicle
 
 
 class Kalman:
