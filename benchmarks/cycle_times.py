@@ -1,7 +1,7 @@
 """How the processor time of a cycle is distributed under the road profile, which plans ten times a second.
 
-Each cycle is timed in the closed loop. A shared host stalls a process now and then, and charges it for that. So each trip
-is also planned a second time from its scenes, and a cycle's own time is the lesser of the two.
+Each cycle is timed in the closed loop. A shared host stalls a process now and then, and charges it for that. So each
+trip is planned a second time from its scenes, and a cycle's own time is the lesser of the two.
 """
 
 from dataclasses import replace
