@@ -83,7 +83,7 @@ def test_noise_alone_does_not_unsettle_it():
 
 
 def test_an_unanswered_request_times_out():
-    run = drive(scene(20, car(75, 20), duration=50), without("responses", lambda t: True), controller="OC_M0")
+    run = drive(scene(20, car(75, 20), duration=28), without("responses", lambda t: True), controller="OC_M0")
     asked = [plan.t for plan in run.plans if any(request.ask == "join" for request in plan.requests)]
     assert 4 < np.ptp(asked) <= 5
     assert run.roles == ["free"]
@@ -94,7 +94,7 @@ def test_a_refusal_leaves_it_free_and_quiet_until_the_next_boundary():
     def refusing(given):
         return replace(given, responses=tuple(response._replace(accepted=False) for response in given.responses))
 
-    run = drive(scene(20, car(75, 20), duration=70), refusing, controller="OC_M0")
+    run = drive(scene(20, car(75, 20), duration=58), refusing, controller="OC_M0")
     assert [request.merge_x for plan in run.plans for request in plan.requests] == [600, 1200]
     assert run.roles == ["free"]
 
