@@ -1,6 +1,6 @@
 cimport cython
 
-cdef double MARGIN, AT_REST, GROWS_BY, STANDING_EARLY
+cdef double MARGIN, AT_REST, GROWS_BY, SPEEDS_UP_FOR, STANDING_EARLY
 
 @cython.final
 cdef class Envelope:
@@ -10,3 +10,4 @@ cdef class Envelope:
     cdef double stopping(self, double v, double time_gap, double brake)
     cpdef double distance(self, double rear, double front, double time_gap, double brake)
     cdef double steady(self, double v, double t, double to_wall, double to_bumper)
+    cdef double _gain(self, double v, double lasts, double t, double to_wall, double to_bumper)

@@ -6,6 +6,7 @@ from cav_planner.planning.perception.surroundings import Surroundings
 
 MARGIN = 2.0  # m left once both stand; also covers what a gap can lose between two steps
 AT_REST, GROWS_BY = 0.5, 0.4  # m, and s of its speed, that make up the margin of a vehicle that crawls
+SPEEDS_UP_FOR = 2.0  # s of speeding up that must fit; the speed can then be held, as it is on joining a faster lane
 STANDING_EARLY = 2.0  # s before an oncoming vehicle arrives by which we stand, since its speed is least certain
 
 
@@ -37,15 +38,23 @@ class Envelope:
         return margin + max(self.stopping(rear, time_gap, brake) - self.run_out(front, 0.0), 0.0)
 
     def steady(self, v: float, t: float, to_wall: float, to_bumper: float) -> float:
-        """The most that we may speed up for t seconds, and then be short of a bumper and able to stop short of a wall.
+        """The most that we may speed up, and in t seconds be short of a bumper and able to stop short of a wall.
 
-        It is negative where we must brake.
+        Where it is negative, we must brake as hard for all that time.
         """
         room = min(to_wall, to_bumper)
         if room < v * t / 2:  # we must stand by then
             return -v * v / (2 * max(room, 0.1 * v + 0.05))
-        lead = t / 2 + self.time_gap
-        for_wall = self.brake * ((lead * lead + (2 * to_wall - v * t) / self.brake) ** 0.5 - lead)
-        gain = min(for_wall, 2 * to_bumper / t - v) - v
+        gain = self._gain(v, t, t, to_wall, to_bumper)
+        if gain <= 0:
+            return gain / t
         # A vehicle that is speeding up goes on doing so until its brakes answer.
-        return gain / (t + self._answers_in if gain > 0 else t)
+        lasts = min(t, SPEEDS_UP_FOR)
+        return self._gain(v, lasts, t, to_wall, to_bumper) / (lasts + self._answers_in)
+
+    def _gain(self, v: float, lasts: float, t: float, to_wall: float, to_bumper: float) -> float:
+        """The most speed that we may gain evenly within `lasts`, and then hold until t."""
+        held = t - lasts / 2
+        lead = held + self.time_gap
+        for_wall = self.brake * ((lead * lead + (2 * to_wall - v * lasts) / self.brake) ** 0.5 - lead)
+        return min(for_wall - v, (to_bumper - v * t) / held)

@@ -73,3 +73,9 @@ def test_it_keeps_its_buffer_for_the_surge_when_a_queue_ahead_moves_off():
     run = drive(scene(4, *queue, duration=110), controller="OC", value_of_time=0)
     assert run.v[run.during(52)].min() > 5
     assert run.gap.max() < 150
+
+
+def test_it_speeds_up_briskly_into_a_queue_that_is_twice_as_fast():
+    faster = [car(35 * n - 350, 7.5, lane=1) for n in range(14)]
+    run = drive(scene(4, car(20, 4), *faster, lanes=2, speed_limit=20, duration=15), controller="OC_L")
+    assert (run.totals.lane_changes, run.totals.collisions) == (1, 0)
