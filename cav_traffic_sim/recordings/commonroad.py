@@ -139,6 +139,8 @@ def _open(path: Path) -> tuple[Any, list[Any]]:
         raise InputError(f"{path}: not a CommonRoad scenario; a SUMO scenario is given by its .sumocfg")
     try:
         from commonroad.common.file_reader import CommonRoadFileReader
+
+        from cav_traffic_sim.recordings.commonroad_words import misspelling
     except ImportError as error:
         raise InputError(f"{path}: reading CommonRoad needs an extra: pip install 'commonroad-io>=2026.1'") from error
     try:
@@ -146,7 +148,9 @@ def _open(path: Path) -> tuple[Any, list[Any]]:
             warnings.filterwarnings("ignore", "Not a valid scenario ID")  # many published ones are not
             scenario, problems = CommonRoadFileReader(content).open()
     except Exception as error:  # the library raises whatever its parsing runs into
-        raise InputError(f"{path}: commonroad-io cannot read it: {str(error) or type(error).__name__}") from error
+        words = str(error).replace(f"{content!r} ", "") or type(error).__name__  # it quotes a whole file as its name
+        cause = f"{misspelling(content)} commonroad-io cannot read it: {words}".lstrip()
+        raise InputError(f"{path}: {cause}") from error
     return scenario, list(problems.planning_problem_dict.values())
 
 

@@ -39,6 +39,24 @@ def test_a_file_cut_short(read, scenes, tmp_path):
         read(tmp_path / "cut.xml")
 
 
+@pytest.mark.parametrize("scene", [f"multilane/{SCENES[0]}", "commonroad/USA_US101-13_3_T-1.xml"], ids=["2020", "2018"])
+@pytest.mark.parametrize(
+    ("keyword", "damaged"), [("rightBound", "rigthBound"), ("timeStepSize", "timeStepSise"), (">car<", ">carr<")]
+)
+def test_a_damaged_keyword_is_named_with_its_line(read, scenes, tmp_path, scene, keyword, damaged):
+    text = (scenes.parent / scene).read_text()
+    (tmp_path / "typo.xml").write_text(text.replace(keyword, damaged))
+    line = text.partition(keyword)[0].count("\n") + 1
+    with pytest.raises(InputError, match=f"line {line}: '{damaged.strip('<>')}' .* '{keyword.strip('<>')}'"):
+        read(tmp_path / "typo.xml")
+
+
+def test_an_unknown_version_is_refused_without_quoting_the_file(read, scenes, tmp_path):
+    (tmp_path / "new.xml").write_text((scenes / SCENES[0]).read_text().replace('"2020a"', '"4.1"'))
+    with pytest.raises(InputError, match=r"XML-file is not supported\..* 4\.1"):
+        read(tmp_path / "new.xml")
+
+
 @pytest.mark.parametrize(("root", "message"), [("commonRoad", "pip install 'commonroad-io"), ("net", "its .sumocfg")])
 def test_without_the_extra_and_with_other_xml(read, tmp_path, monkeypatch, root, message):
     monkeypatch.setitem(sys.modules, "commonroad.common.file_reader", None)
