@@ -8,6 +8,7 @@ from cav_planner.model.road import Road
 from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.car.real import PATH_TIMES
+from cav_traffic_sim.in_the_way import TOUCHING, is_in_line
 from cav_traffic_sim.settings import DriverSettings
 
 STEERING_TIME, QUICKEST_STEERING = 5.0, 2.0
@@ -18,10 +19,6 @@ LEAST_GAP = 1.0
 """Seconds to the vehicles ahead and behind, now and at its end, without which a lane change is not begun."""
 FIRM_BRAKING, BRAKING_TIME = 3.0, 1.5
 """A press of the brake pedal, in m/s² and seconds."""
-SIDE_ROOM = 0.3
-"""Metres. A vehicle that is closer to our side is in the way."""
-TOUCHING = 0.1
-"""Metres of gap that stand for none, since the model divides by it."""
 
 
 class Human:
@@ -68,7 +65,7 @@ class Human:
         """The rear end and the speed of the nearest vehicle at either end of the move, and of the lane's end."""
         found = [(one.start, 0.0) for one in self.road.closures if one.lane == self._lane and one.end > ego.x][:1]
         for y in (ego.y, self.road.centre(self._lane)):
-            ahead = others.take((others.x > ego.x) & (abs(others.y - y) < (others.width + ego.width) / 2 + SIDE_ROOM))
+            ahead = others.take((others.x > ego.x) & is_in_line(others.y - y, ego.width, others.width))
             if len(ahead):
                 nearest = ahead.row(int((ahead.x - ahead.length).argmin()))
                 found.append((nearest.x - nearest.length, nearest.v))

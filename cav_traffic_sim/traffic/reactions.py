@@ -7,14 +7,14 @@ import numpy as np
 from cav_planner.model.arrays import Floats, Ints
 from cav_planner.model.idm import Idm, interaction_term
 from cav_planner.model.vehicles import Vehicles
+from cav_traffic_sim.in_the_way import TOUCHING, is_in_line
 
 DRIVER, TIME_GAP = Idm(acceleration=1.5, deceleration=2.0, standstill=2.0), 1.0
 """Usual values for a dense freeway. At the simulated drivers' longer gaps, most would brake from the first moment."""
 HARDEST = 8.0  # m/s², a dry road
-SIDE_ROOM, LOOKS_ASIDE = 0.3, 1.0  # m within which a vehicle is in the way, now or after so many seconds of drift
+LOOKS_ASIDE = 1.0  # s of drift after which a vehicle that will be in the way counts already
 CATCHES_UP_IN, CATCH_UP = 4.0, 2.0  # s, time constant, and the most m/s above the recording
 BACK_ON_TRACK = 0.02  # m and m/s
-TOUCHING = 0.1  # m of gap that stand for none, since the model divides by it
 
 
 class Reactions:
@@ -57,11 +57,11 @@ class Reactions:
 
 def _following(drivers: Vehicles, obstacles: Vehicles) -> Floats:
     """IDM's acceleration for each driver, with no speed of its own to wish for."""
-    reach = (drivers.width + obstacles.width[:, None]) / 2 + SIDE_ROOM
     aside = obstacles.y[:, None] - drivers.y
     soon = aside + LOOKS_ASIDE * (obstacles.vy[:, None] - drivers.vy)
     gap = (obstacles.x - obstacles.length)[:, None] - drivers.x
-    is_in_way = (np.minimum(abs(aside), abs(soon)) < reach) & (gap > -obstacles.length[:, None] / 2)
+    nearest = np.minimum(abs(aside), abs(soon))
+    is_in_way = is_in_line(nearest, drivers.width, obstacles.width[:, None]) & (gap > -obstacles.length[:, None] / 2)
     gap = np.where(is_in_way, np.maximum(gap, TOUCHING), np.inf)
     return DRIVER.acceleration * (
         1 - interaction_term(DRIVER, drivers.v, gap, obstacles.v[:, None], TIME_GAP).max(axis=0)
