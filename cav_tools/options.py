@@ -50,6 +50,12 @@ def add_vehicles_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--write-vehicles", action="append_const", dest="set", const="write_vehicles=true", help=text)
 
 
+def add_seeds_option(group: argparse._ArgumentGroup, each: str, default: int | None, usual: str = "") -> None:
+    """`usual` explains a default that the command chooses later."""
+    text = f"seeds for each {each}, counted from --seed (default: {usual or default})"
+    group.add_argument("--seeds", type=whole_number(1, 10_000), default=default, metavar="N", help=text)
+
+
 def add_settings_options(
     parser: argparse.ArgumentParser, shortcuts: Iterable[str] = SHORTCUTS, defaults: TripSettings | None = None
 ) -> None:

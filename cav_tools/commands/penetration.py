@@ -12,13 +12,7 @@ from cav_tools.penetration.design import PERCENTAGES, Runs, penetration_jobs, us
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("runs")
-    group.add_argument(
-        "--seeds",
-        type=options.whole_number(1, 10_000),
-        default=3,
-        metavar="N",
-        help="seeds for each share, counted from --seed (default: %(default)s)",
-    )
+    options.add_seeds_option(group, "share", 3)
     group.add_argument(
         "--shares",
         type=options.whole_number(0, 100),

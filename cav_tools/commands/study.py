@@ -15,12 +15,7 @@ from cav_traffic_sim.settings import TrafficKind, TripSettings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("trips")
-    group.add_argument(
-        "--seeds",
-        type=options.whole_number(1, 10_000),
-        metavar="N",
-        help=f"seeds for each case, counted from --seed (default: {Design.seeds}, or 1 for a recording)",
-    )
+    options.add_seeds_option(group, "case", None, f"{Design.seeds}, or 1 for a recording")
     group.add_argument(
         "--sweep-seeds",
         type=options.whole_number(0, 10_000),

@@ -25,13 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help=f"traffic files, or folders of them; `{R157}` for UN Regulation 157; none for the built-in road",
     )
-    group.add_argument(
-        "--seeds",
-        type=options.whole_number(1, 10_000),
-        default=1,
-        metavar="N",
-        help="seeds for each scene, counted from --seed (default: %(default)s)",
-    )
+    options.add_seeds_option(group, "scene", 1)
     group.add_argument(
         "--vary", action="append", default=[], metavar="KEY=A,B,C", help="drive each value of any setting; repeatable"
     )
