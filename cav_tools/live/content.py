@@ -18,6 +18,7 @@ DIGITS = 3
 def live_page() -> str:
     parts = {
         "style": page_files("base.css") + page_files("live.css", package=__package__),
+        "why": page_files("why.html"),
         "script": page_files("base.js", "beliefs.js", "road.js", "map.js", "why.js")
         + page_files("live.js", package=__package__),
     }

@@ -37,6 +37,7 @@ def report_page(simulation: Simulation, playback: Playback, summary: Summary) ->
     reels = f'"frames":{subject},"fleet":{{{fleet}}},"surveys":{playback.surveys.as_json()}'
     parts = {
         "style": page_files("base.css", "report.css"),
+        "why": page_files("why.html"),
         "script": page_files(
             "base.js", "trip.js", "beliefs.js", "road.js", "map.js", "why.js", "charts.js", "report.js"
         ),
