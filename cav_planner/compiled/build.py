@@ -4,7 +4,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from pathlib import Path
 
@@ -19,7 +18,8 @@ FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
 
 _SETUP = """
 from setuptools import Extension, setup
-setup(name="library", packages=[], ext_modules=[Extension({name!r}, [{name!r} + ".c"], extra_compile_args={flags!r})])
+extensions = [Extension(name, [name + ".c"], extra_compile_args={flags!r}) for name in {names!r}]
+setup(name="libraries", packages=[], ext_modules=extensions)
 """
 
 
@@ -33,23 +33,23 @@ def build(folder: Path = FOLDER) -> None:
     libraries = {module: folder / library_name(module) for module in (RUNTIME, *MODULES)}
     for library in {*folder.glob("*.so"), *folder.glob("*.pyd")} - {*libraries.values()}:
         library.unlink()
-    missing = [module for module, library in libraries.items() if not library.exists()]
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        list(pool.map(_compile, missing, map(libraries.__getitem__, missing)))
+    if missing := {module: library for module, library in libraries.items() if not library.exists()}:
+        with tempfile.TemporaryDirectory() as work:
+            _compile(Path(work), missing)
 
 
-def _compile(module: str, library: Path) -> None:
-    name = module.rpartition(".")[2]
-    with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        if module == RUNTIME:
-            _run(work, "-m", "cython", f"--generate-shared={name}.c")
-        else:
-            options = f"--shared={RUNTIME}", "-X", DIRECTIVES, f"-I{ROOT}", "-o", f"{name}.c"
-            _run(work, "-m", "cython", *options, str(source_of(module)))
-        _run(work, "-c", _SETUP.format(name=name, flags=FLAGS), "--quiet", "build_ext", "--build-lib", "built")
-        partial = shutil.move(next((work / "built").iterdir()), library.with_suffix(".partial"))
-        Path(partial).replace(library)
+def _compile(work: Path, libraries: dict[str, Path]) -> None:
+    """All in one run of each tool, since Cython takes longer to start than to translate a module."""
+    by_name = {module.rpartition(".")[2]: library for module, library in libraries.items()}
+    if RUNTIME in libraries:
+        _run(work, "-m", "cython", "--generate-shared=runtime.c")
+    if sources := [str(source_of(module)) for module in libraries if module != RUNTIME]:
+        _run(work, "-m", "cython", f"--shared={RUNTIME}", "-X", DIRECTIVES, f"-I{ROOT}", "-o", str(work), *sources)
+    setup = _SETUP.format(names=[*by_name], flags=FLAGS)
+    _run(work, "-c", setup, "--quiet", "build_ext", "--build-lib=built", f"--parallel={cpu_count() or 1}")
+    for built in (work / "built").iterdir():
+        library = by_name[built.name.partition(".")[0]]
+        Path(shutil.move(built, library.with_suffix(".partial"))).replace(library)
 
 
 def _run(folder: Path, *arguments: str) -> None:
