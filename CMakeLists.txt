@@ -12,9 +12,17 @@ foreach(package IN LISTS message_dependencies)
 endforeach()
 include(cmake/drop_missing_includes.cmake)
 
+if(MESSAGES_ONLY)
+  # A wheel has neither headers nor an entry in the ament index, so no C++ program could use its C++ type supports.
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
+endif()
+
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 ament_export_dependencies(rosidl_default_runtime)
+if(MESSAGES_ONLY)
+  include(cmake/unite_messages.cmake)
+endif()
 
 if(NOT MESSAGES_ONLY)
   include(cmake/install_python.cmake)
