@@ -13,6 +13,11 @@ PACKAGING := pyproject.toml setup.py CMakeLists.txt package.xml msg $(wildcard m
 # Left over from another environment's Python, this would keep ours from finding the ROS libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
+# Byte-compiling whole packages takes longer than installing them, so Python compiles and keeps what it imports.
+# Unlike --no-compile, the variable also reaches the pip that fills the isolated build's environment.
+export PIP_COMPILE := 0
+unexport PYTHONDONTWRITEBYTECODE
+
 # Recorded traffic for the tests and benchmarks, if it lies beside the checkout.
 export CAV_PLANNER_DATA ?= $(realpath ../shared/data)
 
