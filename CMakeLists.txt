@@ -22,6 +22,10 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_de
 ament_export_dependencies(rosidl_default_runtime)
 if(MESSAGES_ONLY)
   include(cmake/unite_messages.cmake)
+  # CMake refuses to export a folder inside the source, where make's .venv and so numpy's headers are.
+  get_target_property(headers ${PROJECT_NAME}__rosidl_generator_py INTERFACE_INCLUDE_DIRECTORIES)
+  set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py
+    PROPERTY INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${headers}>")
 endif()
 
 if(NOT MESSAGES_ONLY)

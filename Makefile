@@ -2,10 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
+BUILD_TOOLS := $(VENV)/.build-tools
 INSTALLED := $(VENV)/.installed
 EXTRAS := dev
 FLOORS := .venv-floors
-PIP = $(BIN)/pip install --disable-pip-version-check
+# A sourced ROS must neither stand in for a package nor lend the build its message generators.
+PIP = PYTHONPATH= $(BIN)/pip install --disable-pip-version-check --no-compile $(PIP_OPTIONS)
 PYTEST_OPTIONS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 # The folder itself is listed so that removing a message counts as a change.
 PACKAGING := pyproject.toml setup.py CMakeLists.txt package.xml msg $(wildcard msg/*.msg cmake/* site_hook/*.p*)
@@ -14,8 +16,6 @@ PACKAGING := pyproject.toml setup.py CMakeLists.txt package.xml msg $(wildcard m
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 # Byte-compiling whole packages takes longer than installing them, so Python compiles and keeps what it imports.
-# Unlike --no-compile, the variable also reaches the pip that fills the isolated build's environment.
-export PIP_COMPILE := 0
 unexport PYTHONDONTWRITEBYTECODE
 
 # Recorded traffic for the tests and benchmarks, if it lies beside the checkout.
@@ -47,15 +47,22 @@ bench: install
 install: $(INSTALLED)
 	$(BIN)/python -m cav_planner.compiled.build
 
-$(RUNNABLE): $(PACKAGING) | $(BIN)/pip
-	@echo 'Installing into $(VENV). The hot loops and the ROS messages are compiled near the end, which takes a few minutes.'
-	$(PIP) --editable .
+$(RUNNABLE): $(PACKAGING) $(BUILD_TOOLS)
+	@echo 'Installing into $(VENV). The hot loops and the ROS messages are compiled near the end, which takes a minute or two.'
+	$(PIP) --no-build-isolation --editable .
 	touch $@
 
-$(INSTALLED): $(PACKAGING) | $(BIN)/pip
+$(INSTALLED): $(PACKAGING) $(BUILD_TOOLS)
 	@echo 'Installing into $(VENV), with the test tools and SUMO. This takes some minutes.'
-	$(PIP) --quiet $(PIP_OPTIONS) --editable '.[$(EXTRAS)]'
+	$(PIP) --quiet --no-build-isolation --editable '.[$(EXTRAS)]'
 	touch $(RUNNABLE) $@
+
+# What pyproject.toml's [build-system] requires. An isolated build would fetch numpy and much of ROS a second time.
+$(BUILD_TOOLS): pyproject.toml | $(BIN)/pip
+	@echo 'Installing the build tools into $(VENV).'
+	sed -n '/^requires = \[/,/^\]/s/^ *"\(.*\)",$$/\1/p' pyproject.toml > $@.txt
+	$(PIP) --quiet --requirement $@.txt
+	touch $@
 
 $(BIN)/pip:
 ifeq ($(shell uname -sm),Linux x86_64)
