@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>cav_planner</name>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <description>Real-time trajectory planner for a connected automated vehicle on a highway, with a traffic simulator</description>
   <maintainer email="maintainers@example.org">cav_planner maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>

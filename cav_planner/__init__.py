@@ -2,4 +2,6 @@
 
 from cav_planner.compiled import prefer_libraries
 
+__version__ = "0.3.0"
+
 prefer_libraries()

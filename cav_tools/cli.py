@@ -9,7 +9,7 @@ import sys
 import traceback
 from collections.abc import Sequence
 
-from cav_planner import compiled
+from cav_planner import __version__, compiled
 from cav_planner.model.errors import InputError
 from cav_planner.threads import use_one_blas_thread
 from cav_tools.exits import Exit, Interrupted, interrupt
@@ -72,7 +72,7 @@ def _run(argv: Sequence[str]) -> int:
             options.set_defaults(run=command.run)
     arguments = parser.parse_args(argv)
     if arguments.version:
-        print("cav-planner", importlib.import_module("importlib.metadata").version("cav-planner"))
+        print("cav-planner", __version__)
         return Exit.DONE
     if "run" not in arguments:
         parser.print_help(sys.stderr)

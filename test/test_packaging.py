@@ -1,18 +1,27 @@
-import re
+import json
 import time
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import pytest
+from command_line import succeeds, summary_in
 
-from cav_planner import share
+from cav_planner import __version__, share
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
-def test_pip_and_colcon_agree_on_the_version():
-    for_pip = re.findall(r'^version = "(.*)"', (CHECKOUT / "pyproject.toml").read_text(), re.MULTILINE)
-    assert [ET.parse(CHECKOUT / "package.xml").findtext("version")] == for_pip
+def test_colcon_and_the_command_agree_on_the_version():
+    assert succeeds("--version").out == f"cav-planner {ET.parse(CHECKOUT / 'package.xml').findtext('version')}\n"
+
+
+def test_results_say_which_version_made_them(tmp_path):
+    succeeds("trip", "--duration", 1, "--out", tmp_path / "trip")
+    succeeds("shadow", CHECKOUT / "test/version_2/vehicle_bag", "--out", tmp_path / "shadow")
+    succeeds("penetration", "--shares", 0, "--seeds", 1, "--duration", 1, "--out", tmp_path / "batch")
+    batch = json.loads((tmp_path / "batch/batch.json").read_text())
+    stored = summary_in(tmp_path / "trip"), summary_in(tmp_path / "shadow"), batch
+    assert {one["cav_planner_version"] for one in stored} == {__version__}
 
 
 def test_config_of_a_checkout(monkeypatch):

@@ -11,7 +11,16 @@ from cav_traffic_sim.results.folder import write_whole
 from cav_traffic_sim.results.neighbours import as_text
 
 # Wall time is left out, so that the same trips give the same bytes.
-_LEFT_OUT = ("format_version", "cycle_ms", "late_plans", "contacts", "fleet", "notes", "settings")
+_LEFT_OUT = (
+    "format_version",
+    "cav_planner_version",
+    "cycle_ms",
+    "late_plans",
+    "contacts",
+    "fleet",
+    "notes",
+    "settings",
+)
 
 
 def write_sheet(path: Path, trips: Sequence[Finished], varied: Sequence[str]) -> None:

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from cav_planner import __version__
 from cav_planner.loading.config import flatten
 from cav_planner.model.errors import InputError
 from cav_tools.batch.fingerprint import code_fingerprint
@@ -79,7 +80,7 @@ class Store:
     def _check_same(self, wanted: dict[str, Any]) -> None:
         before, now = ({**manifest, **manifest["settings"], "settings": None} for manifest in (self.manifest, wanted))
         changed = [name for name in now if before.get(name, now[name]) != now[name]]  # older code had fewer
-        if changed == ["code"]:
+        if changed == ["code"] or "cav_planner_version" in changed:
             raise InputError(f"{self.folder} was begun with another version of the code; choose another --out")
         if changed:
             listing = ", ".join(f"{name} ({before.get(name)!r} there, {now[name]!r} now)" for name in changed[:5])
@@ -90,6 +91,7 @@ def _manifest(kind: str, settings: TripSettings) -> dict[str, Any]:
     traffic = Path(settings.traffic)
     return {
         "format_version": FORMAT_VERSION,
+        "cav_planner_version": __version__,
         "command": kind,
         "code": code_fingerprint(),
         "traffic_sha256": hashlib.sha256(traffic.read_bytes()).hexdigest() if traffic.is_file() else None,

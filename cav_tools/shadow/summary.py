@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
+from cav_planner import __version__
 from cav_planner.files.words import counted
 from cav_planner.loading.config import flatten
 from cav_tools.shadow.drive import ShadowDrive
@@ -23,6 +24,7 @@ def summarise(drive: ShadowDrive, timeline: Timeline, moments: list[Moment]) -> 
     hard = sum(one.kind is Kind.HARD_BRAKING for one in moments)
     return {
         "format_version": FORMAT_VERSION,
+        "cav_planner_version": __version__,
         "bag": str(survey.bag.path),
         "complete": drive.is_complete,
         "odometry_topic": survey.odometry.topic,

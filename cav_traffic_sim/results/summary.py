@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, TypedDict
 
+from cav_planner import __version__
 from cav_planner.loading.config import flatten
 from cav_planner.model.plan import Mode
 from cav_planner.model.settings import FuelModel
@@ -72,6 +73,7 @@ class Summary(Driving):
     """The subject's trip, and what concerns the whole run. docs/files.md explains each field."""
 
     format_version: int
+    cav_planner_version: str
     complete: bool
     stalled: bool
     collisions: int
@@ -99,6 +101,7 @@ def summarise(simulation: Simulation, settings: TripSettings, cycle_ms: Percenti
     followers = (vehicle for vehicle in range(2, settings.fleet + 1) if vehicle in simulation.totals)
     return {
         "format_version": FORMAT_VERSION,
+        "cav_planner_version": __version__,
         "complete": simulation.done and not simulation.stalled,
         "stalled": simulation.stalled,
         **_driving(simulation.subject, settings),

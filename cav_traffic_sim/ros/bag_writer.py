@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 from mcap.writer import Writer
 
+from cav_planner import __version__
 from cav_planner.loading.config import flatten
 from cav_planner.model.errors import InputError
 from cav_planner.ros.topics import Topic
@@ -38,6 +39,7 @@ class BagWriter:
         self._folder, self._now = folder, now
         self._custom_data = {
             "cav_planner_format_version": str(FORMAT_VERSION),
+            "cav_planner_version": __version__,
             "cav_planner_settings": _yaml(flatten(settings)),
         }
         self._path = folder / f"{folder.resolve().name}_0.mcap"

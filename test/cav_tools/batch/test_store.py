@@ -35,8 +35,10 @@ def test_other_settings_are_refused_by_name(tmp_path):
         begin(tmp_path, replace(BRIEF, duration=3.0))
 
 
-def test_other_code_is_refused(tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", [store_module.__version__, "9.0.0"])
+def test_other_code_is_refused(tmp_path, monkeypatch, version):
     begin(tmp_path)
+    monkeypatch.setattr(store_module, "__version__", version)
     monkeypatch.setattr(store_module, "code_fingerprint", lambda: "edited")
     with pytest.raises(InputError, match="another version of the code"):
         begin(tmp_path)

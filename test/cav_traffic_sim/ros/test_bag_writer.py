@@ -70,6 +70,7 @@ def test_the_type_hashes_are_those_that_ros_announces(recorded, peer):
         assert str(announced.topic_type_hash) == connection.digest
 
 
-def test_it_holds_the_trips_settings(recorded):
-    kept = yaml.safe_load(information(recorded.bag)["custom_data"]["cav_planner_settings"])
-    assert kept == summary_in(recorded.results)["settings"]
+def test_it_holds_the_trips_settings_and_our_version(recorded):
+    kept, summary = information(recorded.bag)["custom_data"], summary_in(recorded.results)
+    assert yaml.safe_load(kept["cav_planner_settings"]) == summary["settings"]
+    assert kept["cav_planner_version"] == summary["cav_planner_version"]
