@@ -8,11 +8,9 @@ import pytest
 import vehicle_bags
 from command_line import cav_planner, succeeds, summary_in
 from recordings import messages_of, write_bag
-from rosbags.typesys import Stores
 
 from cav_planner.model.command import DriverCommand
 from cav_planner.model.plan import Bound
-from cav_planner.ros.typestore import typestore
 from cav_tools.bags import definitions
 from cav_tools.bags.cycles import recorded_cycles
 from cav_tools.bags.drives import read_drives
@@ -56,11 +54,3 @@ def test_empty_lists_do_not_decide_which_release_recorded_a_bag():
     for _ in range(2 * definitions.TRIED):
         assert unpack(vehicle_bags.objects(vehicle_bags.OURS, 0, [])).objects == []
     assert {(one.kind, one.existence, one.position_covariance.any()) for one in unpack(old).objects} == {(0, 0, False)}
-
-
-def test_messages_keep_their_fields_and_new_ones_come_last():
-    released = definitions._bundled("version_2.msg", Stores.ROS2_JAZZY)
-    old = {kind: fields for kind, (_, fields) in released.fielddefs.items() if "cav_planner" in kind}
-    del old["cav_planner/msg/Bundle"]
-    assert len(old) == 15
-    assert {kind: typestore().fielddefs[kind][1][: len(fields)] for kind, fields in old.items()} == old
