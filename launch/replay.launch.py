@@ -1,5 +1,6 @@
 """Plays a bag's inputs into a live planner node, which has the recorded settings unless they are overridden."""
 
+from dataclasses import replace
 from typing import Any
 
 from cav_planner.loading.config import flatten, override
@@ -19,6 +20,7 @@ def nodes(context: Any) -> list[Any]:
     _, recorded, _ = player.read()
     # As a trip's settings, so that a trip's file will do for `config`.
     given = launching.given_settings(context, override(TripSettings(), flatten(recorded)))
+    player = replace(player, keep=(*player.keep, *given.values))
     playing = parameter_arguments(player, PlayerSettings(), use_sim_time=True)
     planning = parameter_arguments(given.settings, Settings(), given.values, use_sim_time=True)
     return [
