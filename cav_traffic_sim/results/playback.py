@@ -195,7 +195,7 @@ class Playback:
     def record(self, simulation: Simulation, *plans: Plan | None, last: bool = False) -> None:
         """Note the present moment, and the plans for it in the order of the scenes."""
         planned = dict(zip((scene.ego.id for scene in simulation.scenes), plans, strict=False))
-        self.films = self.films or _films([*planned][: min(simulation.settings.fleet, MOST_FILMS)])
+        self.films = self.films or _films([*planned][: min(simulation.settings.fleet, MOST_FILMS)] or [SUBJECT])
         truth = cache(lambda: simulation.vehicles)  # a copy, which most steps of a long trip do not need
         for vehicle, film in self.films.items():
             plan = planned.get(vehicle)

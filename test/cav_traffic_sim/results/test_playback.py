@@ -1,6 +1,8 @@
 import json
 
+from cav_tools.api import load_settings, run_trip
 from cav_traffic_sim.results.playback import Reel
+from cav_traffic_sim.results.report import read_report
 
 
 def filled(reel, steps, notable):
@@ -22,3 +24,8 @@ def test_events_without_end_stay_within_the_budget():
     assert len("".join(map(str, kept))) <= 1000
     assert kept[0] == 0
     assert kept[-1] > 4900
+
+
+def test_a_trip_stopped_before_its_first_plan_has_a_report_of_its_start(tmp_path):
+    run_trip(load_settings(), tmp_path / "out", watch=lambda simulation: True)
+    assert [frame.t for frame in read_report(tmp_path / "out/report.html")[1]] == [0]
