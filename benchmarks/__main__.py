@@ -14,7 +14,7 @@ sumo        SUMO steps the same road from the same start by 0.4 s, with IDM, thr
 dds         See dds_latency.py. Start-up lasts until the topics are connected, so it includes discovery.
 sizes       The extra neighbours are copies beyond the radio's reach. The trips follow a wavy leader for 10 and 100
             minutes. The report's playback grows until it reaches its fixed budget, and is thinned from then on.
-ids         Under `road`, 500 or 5,000 cars drive in four lanes around ours, and all have new ids in every list.
+ids         Under `road`, 500 or 5,000 cars drive in four lanes around ours, with steady ids or new ones in every list.
 profiles    A planner of each profile is given the scenes of the default trip, in turns of 20 cycles. They are 0.4 s
             apart, so both plan for that period.
 """

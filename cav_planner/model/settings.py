@@ -167,7 +167,11 @@ class FuelModel(str, Enum):
 
 @dataclass(frozen=True)
 class PetrolSettings:
-    """Near the 2012 Ford Fusion of NREL's FASTSim 3.1."""
+    """Near the 2012 Ford Fusion of NREL's FASTSim 3.1, from its 2012_Ford_Fusion.yaml.
+
+    The mass and the road load are as given there, with the wheels' inertia added and air at 1.2 kg/m³. `efficiency`
+    and `idling` are a straight line through its efficiency curves, transmission included. The price is a round figure.
+    """
 
     mass: float = setting(1675.0, "kg", "Mass with the load and the wheels' inertia", 100, 100_000)
     air: float = setting(0.5, "kg/m", "Half of air density × drag coefficient × frontal area", 0.01, 20)
@@ -180,7 +184,10 @@ class PetrolSettings:
 
 @dataclass(frozen=True)
 class ElectricSettings:
-    """Near the 2022 Renault Zoe of NREL's FASTSim 3.1."""
+    """Near the 2022 Renault Zoe of NREL's FASTSim 3.1, from its 2022_Renault_Zoe_ZE50_R135.yaml.
+
+    They are derived as the petrol car's are, with the battery's losses included. `idling` is as given there.
+    """
 
     mass: float = setting(1634.0, "kg", "Mass with the load and the wheels' inertia", 100, 100_000)
     air: float = setting(0.497, "kg/m", "Half of air density × drag coefficient × frontal area", 0.01, 20)
