@@ -1,86 +1,125 @@
-"""Where a ramp runs straight into the main road, there is no lane to change from. We go, or we wait at the line."""
+"""Where a ramp runs straight into the main road, there is no lane to change from. We go, or we wait for a gap.
 
-from collections.abc import Sequence
+Each cycle asks what would come of going now. Since we wait a run-up short of the line, the answer is yes just when
+that brings us over it on the move and right behind a vehicle, which takes a far shorter gap than a start at the line.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cav_planner.model.arrays import Floats
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
 from cav_planner.model.vehicles import Vehicle
+from cav_planner.planning.driving.course import Course
 from cav_planner.planning.driving.envelope import Envelope
-from cav_planner.planning.driving.manoeuvre import FIRM, REACTS_IN, Outcome
+from cav_planner.planning.driving.manoeuvre import FIRM, NOBODY, REACTS_IN, RISKY, Manoeuvre, Outcome
+from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
-from cav_planner.planning.perception.prediction import STEP, STEPS
+from cav_planner.planning.perception.prediction import STEP, STEPS, TIMES
+from cav_planner.planning.perception.surroundings import BARRIER
 
-ASKED_OF_THEM = 3.0  # m/s² of braking, which is what UN Regulation 79 lets a lane change ask of the vehicle behind
 OVER_THE_LINE = 1.0  # m by which a stop may overshoot; the lanes are still a car's width apart there
-SETS_OFF_IN = 2.8  # s within which a vehicle that waits at the line is over it
 UP_TO_SPEED = 100.0  # m past a merge at which the limit is the main road's, and no longer that of the ramp's bend
 
 
-def next_merge(context: PlanningContext) -> Merge | None:
-    """The first at which we must give way, if a rollout could get there."""
+def next_merge(context: PlanningContext, lane: int) -> Merge | None:
+    """The first at which a lane must give way, from when a rollout could get there until we are through it."""
     start, road = context.start, context.road
-    reach = STEPS * STEP * max(start.v, road.speed_limit(start.x, context.lane))
-    return next((one for one in road.merges if one.gives_way and -OVER_THE_LINE < one.start - start.x < reach), None)
+    reach = start.x + STEPS * STEP * max(start.v, road.speed_limit(start.x, lane))
+    ours = (one for one in road.merges if one.gives_way and one.lane == lane)
+    return next((one for one in ours if start.x < one.end and one.start < reach), None)
 
 
-def must_wait(settings: Settings, context: PlanningContext, merge: Merge, going: Outcome) -> bool:
-    """Whether driving on as rolled out would take harder braking than may be asked of anyone on the main road."""
-    start, comfort = context.start, settings.vehicle.max_acceleration
-    if start.v**2 > 2 * comfort * (merge.start + OVER_THE_LINE - start.x):  # a stop in the main road's way is worse
-        return False
-    if going.x[-1] < merge.start:  # a queue holds us back, and nothing is known of the gaps after it
-        return True
-    if not _can_follow(settings, context, merge, going, _on_the_main_road(context, merge), ASKED_OF_THEM):
-        return True
-    if start.v < CRAWLING and going.x[round(SETS_OFF_IN / STEP)] >= merge.start:  # waiting would show no more
-        return False
-    # Somebody may be just out of sight. That is unlikely, so firm braking will do.
-    limit = context.road.speed_limit(merge.end + UP_TO_SPEED, merge.lane)
-    unseen = Vehicle(0, start.x - context.ego.length - settings.perception.range, 0.0, limit)
-    return not _can_follow(settings, context, merge, going, [unseen], FIRM * comfort)
+class GivingWay:
+    def __init__(self, settings: Settings, context: PlanningContext, merge: Merge) -> None:
+        self._settings, self._context, self._merge = settings, context, merge
+        self._comfort, self._envelope = settings.vehicle.max_acceleration, Envelope(settings, context.surroundings)
 
+    def decide(self, course: Course, roll_out: Callable[[Manoeuvre], Drive]) -> Drive:
+        """What to drive in our lane. Its course is left as that needs it."""
+        context, others = self._context, self._on_the_main_road()
+        course.give_way(False)
+        going = roll_out(Manoeuvre(context.lane, self._follower()))
+        if self._has_gap(going.outcome, others):
+            return going
+        course.give_way(True)
+        waiting = roll_out(Manoeuvre(context.lane))
+        if waiting.outcome.x[-1] < self._merge.start + OVER_THE_LINE:
+            return waiting
+        # A stop in the main road's way is worse than a short gap, unless no braking of theirs would do.
+        course.give_way(False)
+        if self._can_follow(going.outcome, others, self._envelope.their_brake, 0.0):
+            return going
+        return roll_out(Manoeuvre(context.lane))
 
-def _on_the_main_road(context: PlanningContext, merge: Merge) -> list[Vehicle]:
-    """Those in the lane that we join or on their way into it, whether we are sure of them or not."""
-    road, forecast, surroundings = context.road, context.forecast, context.surroundings
+    def _follower(self) -> int:
+        """The first on the main road to stay ahead of, once it is our turn."""
+        context, surroundings = self._context, self._context.surroundings
+        x, lanes = surroundings.vehicles.x, surroundings.lanes
+        if ((lanes == context.lane) & (x > context.ego.x) & (x < self._merge.start)).any():
+            return NOBODY
+        behind = (lanes == context.lane + self._merge.side) & (x < context.ego.x - context.ego.length)
+        return int(max((behind & (surroundings.vehicles.id != BARRIER)).nonzero()[0], default=NOBODY))
 
-    def lanes_over(y: float) -> float:
-        return merge.side * (y - road.centre(merge.lane)) / road.lane_width
-
-    ends = zip(forecast.y[:, -1].tolist(), (forecast.front[:, -1] > merge.end).tolist(), strict=True)
-    # Who has met our road by the forecast's end has moved up a lane.
-    later = [lanes_over(y) + has_met for y, has_met in ends]
-    seen = [
-        *zip(surroundings.vehicles.rows(), later, strict=True),
-        *((one, np.inf) for one, *_ in surroundings.doubtful),
-    ]
-    return [
-        one
-        for one, then in seen
-        if lanes_over(one.y) > 0.5 and min(lanes_over(one.y), then) < 1.5 and one.x - one.length < merge.end
-    ]
-
-
-def _can_follow(
-    settings: Settings,
-    context: PlanningContext,
-    merge: Merge,
-    going: Outcome,
-    others: Sequence[Vehicle],
-    braking: float,
-) -> bool:
-    """Whether each is past us as we cross the line, or else keeps its distance by braking once it has noticed us."""
-    crosses, margin = int((going.x >= merge.start).argmax()), Envelope(settings, context.surroundings).margin
-    t, rear = STEP * np.arange(STEPS + 1 - crosses), going.x[crosses:] - context.ego.length
-    for other in others:
-        v = max(other.v, 0.0)
-        front = other.x + v * (STEP * crosses + context.begin - context.t)
-        slowing_for = (t - REACTS_IN).clip(0.0, v / braking)
-        speeds = v - braking * slowing_for
-        gaps = rear - front - v * np.minimum(t, REACTS_IN) - slowing_for * (v + speeds) / 2
-        if front - other.length < going.x[crosses] + margin and (gaps < margin + settings.gap.merge * speeds).any():
+    def _has_gap(self, going: Outcome, others: Sequence[Vehicle]) -> bool:
+        """Whether driving on as rolled out takes no harder braking than may be asked of anyone on the main road."""
+        context, merge, time_gap = self._context, self._merge, self._settings.gap.merge
+        if going.x[-1] < merge.start:  # a queue holds us back, and nothing is known of the gaps after it
             return False
-    return True
+        if not self._can_follow(going, others, RISKY * self._comfort, time_gap):
+            return False
+        if context.start.v < CRAWLING:  # waiting would show no more
+            return True
+        # Somebody may be just out of sight when we can last stop. That is unlikely, so firm braking will do.
+        last = _when(going.x + going.v**2 / (2 * self._comfort), merge.start + OVER_THE_LINE)
+        limit = context.road.speed_limit(merge.end + UP_TO_SPEED, merge.lane)
+        x = np.interp(last, TIMES, going.x) - context.ego.length - self._settings.perception.range - limit * last
+        return self._can_follow(going, [Vehicle(0, x, 0.0, limit)], FIRM * self._comfort, time_gap)
+
+    def _on_the_main_road(self) -> list[Vehicle]:
+        """Those in the lane that we join or on their way into it, whether we are sure of them or not."""
+        context, merge = self._context, self._merge
+        road, forecast, surroundings = context.road, context.forecast, context.surroundings
+
+        def lanes_over(y: float) -> float:
+            return merge.side * (y - road.centre(merge.lane)) / road.lane_width
+
+        ends = zip(forecast.y[:, -1].tolist(), (forecast.front[:, -1] > merge.end).tolist(), strict=True)
+        # Who has met our road by the forecast's end has moved up a lane.
+        later = [lanes_over(y) + has_met for y, has_met in ends]
+        seen = [
+            *zip(surroundings.vehicles.rows(), later, strict=True),
+            *((one, np.inf) for one, *_ in surroundings.doubtful),
+        ]
+        return [
+            one
+            for one, then in seen
+            if lanes_over(one.y) > 0.5
+            and min(lanes_over(one.y), then) < 1.5
+            and one.x - one.length < merge.end
+            and one.id != BARRIER
+        ]
+
+    def _can_follow(self, going: Outcome, others: Sequence[Vehicle], braking: float, time_gap: float) -> bool:
+        """Whether each is past us as we cross the line, or else keeps its distance by braking once it notices us."""
+        context, margin, line = self._context, self._envelope.margin, max(self._merge.start, going.x[0])
+        crosses = _when(going.x, line)
+        rear = np.interp(crosses + TIMES, TIMES, going.x, right=np.inf) - context.ego.length
+        for other in others:
+            v = max(other.v, 0.0)
+            front = other.x + v * (crosses + context.begin - context.t)
+            slowing_for = (TIMES - REACTS_IN).clip(0.0, v / braking)
+            speeds = v - braking * slowing_for
+            gaps = rear - front - v * np.minimum(TIMES, REACTS_IN) - slowing_for * (v + speeds) / 2
+            if front - other.length < line + margin and (gaps < margin + time_gap * speeds).any():
+                return False
+        return True
+
+
+def _when(x: Floats, place: float) -> float:
+    """Seconds until a rollout passes a place. A whole step would be a car's length or two of the main road."""
+    after = int((x >= place).argmax())
+    return STEP * (after - (x[after] - place) / (x[after] - x[after - 1])) if after else 0.0

@@ -9,14 +9,14 @@ from itertools import islice
 import numpy as np
 
 from cav_planner.model.braking import CRAWLING
-from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.behaviour import gaps, giving_way
+from cav_planner.planning.behaviour import gaps
 from cav_planner.planning.behaviour.commitment import Commitment, heads_for
+from cav_planner.planning.behaviour.giving_way import GivingWay, next_merge
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.driving.course import Course
-from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, ROLLING, Manoeuvre, RuledOut
+from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, RISKY, ROLLING, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.rollout import Rollout
@@ -28,9 +28,8 @@ from cav_planner.planning.optimisation.pull_out import QUEUEING, is_dead_end, pu
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.intrusions import PARKED
 from cav_planner.planning.perception.lanes import LaneEstimate
-from cav_planner.planning.perception.prediction import STEP, STEPS
+from cav_planner.planning.perception.prediction import STEP, TIMES
 
-TIMES = STEP * np.arange(STEPS + 1.0)
 TIMED_FROM = 1.2  # s before its start at which a lane change is timed, so that other planners see it coming
 KEPT_MARGIN = 0.7  # share of the follower's gap that a change still needs once it is timed, so noise cannot undo it
 URGENT_ENTRY = 0.7  # share of `gap.entry` that is given up at the last moment
@@ -40,7 +39,6 @@ PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stoppe
 WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice and traffic flows
 GAP_LOYALTY = 6.0  # s sooner that another gap must open, since a guess at that is noisy and lining up takes time
 LINES_UP_FOR = 10.0  # s before a solid line ends from which a gap beyond it is sought
-RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
 
 
 class Proposals:
@@ -60,15 +58,17 @@ class Proposals:
             route,
         )
         self.traffic, self._own = Traffic(settings, context), lanes[context.lane]
-        self._prepare(None)
-        merge = giving_way.next_merge(context)
-        if merge and giving_way.must_wait(settings, context, merge, self._in_lane(Manoeuvre(context.lane)).outcome):
-            self._prepare(merge)
+        self._policies: dict[int, Policy] = {}
+        here, self._merge = self._policy(context.lane), next_merge(context, context.lane)
+        self._rollout = Rollout(settings, context, self.traffic, here, easing_for_doubts(settings, context))
+        self._joining = self._merge and GivingWay(settings, context, self._merge).decide(here.course, self._in_lane)
         self.mergers = gaps.mergers(context, self._own)
 
     def staying(self) -> list[Drive]:
         """In our lane, and clear of whoever must come into it."""
         line, lane = self.mergers, self._context.lane
+        if self._joining and (self._joining.manoeuvre.follower != NOBODY or not line):
+            return [self._joining]
         ends = (
             [gaps.ends_of(line, gap) for gap in gaps.within_reach(self._context, line)] if line else [(NOBODY, NOBODY)]
         )
@@ -87,6 +87,8 @@ class Proposals:
                 return [timed]
         opens_at = context.road.opens_at(context.lane, lane - context.lane, context.start.x)
         if opens_at - context.start.x > LINES_UP_FOR * max(context.start.v, FLOWING):
+            return []
+        if self._merge and opens_at > self._merge.start:  # lining up would spoil the gap that we join
             return []
         line, platoon = self._line(lane), context.surroundings.vehicles.platoon
         chosen = [self.chosen_gap(lane)] if self._commitment.lane(context) == lane else []
@@ -188,12 +190,6 @@ class Proposals:
         return lateral.along(
             LateralMove(context.lane, lane, start, end, self._lanes[lane].offset), context, context.begin, context.start
         )
-
-    def _prepare(self, waits_at: Merge | None) -> None:
-        settings, context, self._waits_at = self._settings, self._context, waits_at
-        self._policies: dict[int, Policy] = {}
-        easing = easing_for_doubts(settings, context)
-        self._rollout = Rollout(settings, context, self.traffic, self._policy(context.lane), easing)
 
     def _timed(self, drive: Drive) -> Drive:
         """Raises RuledOut."""
@@ -302,9 +298,8 @@ class Proposals:
                 one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
-            self._policies[lane] = Policy(
-                settings, self.traffic, Course(settings, context, estimate, self._waits_at), pace, estimate
-            )
+            course = Course(settings, context, estimate, next_merge(context, lane))
+            self._policies[lane] = Policy(settings, self.traffic, course, pace, estimate)
         return self._policies[lane]
 
 

@@ -13,7 +13,7 @@ from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost import CostModel
 from cav_planner.planning.behaviour.cost_terms import CostTerm, Motion, Option
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
-from cav_planner.planning.behaviour.proposals import TIMES, Proposals
+from cav_planner.planning.behaviour.proposals import Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.schedule import Schedule, Scheduler
 from cav_planner.planning.behaviour.sequences import Membership
@@ -22,6 +22,7 @@ from cav_planner.planning.driving.manoeuvre import FLOWING, RuledOut
 from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
+from cav_planner.planning.perception.prediction import TIMES
 
 RESTLESSNESS = 1.5  # times the switching cost that is added just after a lane change
 SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change

@@ -20,7 +20,7 @@ LATE = (
 )
 EARLY = 3.0  # s before a place by which its speed is met, since the last of a speed difference dies away slowly
 BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
-SHORT_OF_THE_LINE = 0.5  # m before it at which we wait to give way; each metre more calls for a longer gap
+SHORT_OF_THE_LINE = 20.0  # m at which we wait to give way: a run-up to 8 m/s. From further, the gap is out of sight
 ASTRIDE = 3.2  # s for which a lane change is on the line, with a step of a rollout to spare at each end
 BEFORE_THE_NOSE = 50.0  # m before a fork from which a lower limit is the exit's, since a limit's piece begins early
 FLOAT = 0.12  # share of the speed that may be given up before a descent
@@ -42,9 +42,8 @@ class Place(NamedTuple):
 class Course:
     """`pieces` has a row for each piece of road, and `places` one for each `Place`, with its numbers."""
 
-    def __init__(
-        self, settings: Settings, context: PlanningContext, lane: LaneEstimate, waits_at: Merge | None
-    ) -> None:
+    def __init__(self, settings: Settings, context: PlanningContext, lane: LaneEstimate, merge: Merge | None) -> None:
+        """`merge` is where the lane must give way."""
         start, energy = context.start, energy_model(settings.fuel)
         pieces = context.road.between(start.x, start.x + SIGHT * max(start.v, lane.limit))
         limits = [min(piece.speed_limits[lane.lane] or FASTEST, FASTEST) for piece in pieces]
@@ -80,8 +79,9 @@ class Course:
             for rear, length, v, speed, bound in lane.narrows
         ]
         places += _short_openings(settings, context, lane.lane)
-        if waits_at and waits_at.lane == lane.lane:
-            places.append(Place(waits_at.start - SHORT_OF_THE_LINE, 0.0, late, math.inf, 0.0, Bound(Cause.GIVE_WAY)))
+        if merge:
+            self._waiting_place = len(places), merge.start - SHORT_OF_THE_LINE
+            places.append(Place(merge.start - SHORT_OF_THE_LINE, 0.0, late, math.inf, 0.0, Bound(Cause.GIVE_WAY)))
         self.lane_end = -1
         """The index of the place that a lane change spares us."""
         if lane.ends_in < math.inf:
@@ -103,6 +103,11 @@ class Course:
                 places.append(Place(end - settings.gap.standstill, 0.0, braking, math.inf, 0.0, Bound(Cause.LANE_END)))
         self.places = np.array([place[:-1] for place in places]).reshape(-1, len(Place._fields) - 1)
         self.bounds = [place.bound for place in places]
+
+    def give_way(self, waits: bool) -> None:
+        """Whether to stop for its merge, as it does unless told otherwise."""
+        index, x = self._waiting_place
+        self.places[index, 0] = x if waits else math.inf
 
 
 def approach(settings: Settings, context: PlanningContext, x: float) -> float:

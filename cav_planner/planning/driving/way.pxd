@@ -10,7 +10,7 @@ cdef double TOUCHING, CLEARANCE, TAIL, FOR_THE_GAP, BARRIER_FROM, PARKED, PARKED
 cdef class Way:
     cdef Traffic _traffic
     cdef double _half_width, _length, _side, _comfort, safe, wall, bumper
-    cdef int follower, binding, _laid_from
+    cdef int kept_behind, follower, binding, _laid_from
     cdef int64_t[:, :] _steps
     cdef void lay(self, double[:] ys, int start, int claims_from, int ends)
     cdef void clear(self, int vehicle)

@@ -26,6 +26,8 @@ class Way:
         self._comfort = settings.vehicle.max_acceleration
         self._steps = np.zeros((traffic.count, 5), dtype=np.int64)
         self._laid_from = 0
+        self.kept_behind = -1
+        """The follower of the manoeuvre's gap. It and those after it are not waited for while they are behind us."""
         self.follower = self.binding = -1
         """Of the last `look`: the nearest that stays behind, and the one that calls for the most braking."""
         self.safe = self.wall = self.bumper = 0.0
@@ -81,7 +83,8 @@ class Way:
                 met = max(steps[vehicle, FIRST], step)
                 middle = x + v * (met - step) * traffic.step - self._length / 2
                 leads = traffic.front(vehicle, met) > middle and (met == step or not self._passes(vehicle, step, x, v))
-                steps[vehicle, ORDER] = 1 if leads else -1
+                is_kept_behind = vehicle <= self.kept_behind and traffic.front(vehicle, step) < x - self._length
+                steps[vehicle, ORDER] = 1 if leads and not is_kept_behind else -1
             is_there = self.stays(vehicle) and steps[vehicle, FIRST] <= step + SOONEST
             if not self.leads(vehicle):
                 self.follower = vehicle if is_there and traffic.front(vehicle, step) < x else self.follower

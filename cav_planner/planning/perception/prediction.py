@@ -22,6 +22,7 @@ STEP = 0.4  # s between the times at which a plan is bounded, whatever the perio
 STOPS_IN = 2.0  # s in which a crawling driver comes to rest without effort
 FEWEST_STEPS = 5  # of a plan, so that each of its four quintics has one
 STEPS = 75  # of a rollout, and the most of a plan: 30 s, in which a gap is reached and shows what it gains
+TIMES = STEP * np.arange(STEPS + 1.0)  # s, of a rollout
 INTENT_RANGE = 120.0  # m; farther planners are predicted like any vehicle
 INTENT_EXPIRES = 1.3  # s after which a shared trajectory says more about the radio than about its sender
 

@@ -77,6 +77,34 @@ def test_it_gives_way_to_a_stream_and_joins_behind_it(v):
     assert Cause.GIVE_WAY in {plan.bound.cause for plan in run.plans}
 
 
+def stream_of(v, headway, arrives):
+    return [on_the_main_road(100 - v * (arrives + headway * count), v) for count in range(14)]
+
+
+@pytest.mark.parametrize("arrives", [0.0, 0.7, 1.4, 2.1])
+def test_it_takes_a_gap_on_the_move_that_is_too_short_for_a_start_at_the_line(arrives):
+    v, stream = 22, stream_of(22, 2.8, arrives)
+    run = drive(scene(10, *stream, duration=30, road=RAMP), **ROAD_PROFILE)
+    assert run.x[-1] > 100
+    crosses = int((run.x > 100).argmax())
+    assert run.v[crosses] > 6
+    fronts = np.array([np.interp(run.t[crosses], one.t, one.x) for one in stream])
+    t = run.t[crosses:][:50] - run.t[crosses]
+    braking_after_a_second = fronts[fronts < 100].max() + v * t - 3 / 2 * np.maximum(t - 1, 0) ** 2
+    assert (run.x[crosses:][:50] - 5 - braking_after_a_second).min() > 2
+
+
+def test_with_no_gap_it_keeps_a_run_up():
+    run = drive(scene(10, *stream_of(25, 1.8, 5), duration=25, road=RAMP), **ROAD_PROFILE)
+    assert 79 < run.x[-1] < 92
+
+
+def test_once_over_the_line_it_does_not_stop_for_one_who_comes_from_behind():
+    road = replace(RAMP, merges=(Merge(0, 1, -2, 18, True),), solid_lines=(SolidLine(0, 1, -FAR, 23),))
+    run = drive(scene(2, car(-75, 22, lane=1), duration=2.5, road=road), **ROAD_PROFILE)
+    assert run.v[-1] > 4.5
+
+
 def test_it_does_not_stop_for_an_empty_main_road():
     assert drive(scene(10, duration=20, road=RAMP), **ROAD_PROFILE).v.min() > 3
 
