@@ -23,7 +23,6 @@ class Decision(IntEnum):
     SENSORS = 10
     WANDER = 11
     CHANGE_DURATION = 12
-    COURTESY = 13
 
 
 def stream(seed: int, decision: Decision, *case: int) -> np.random.Generator:

@@ -98,7 +98,6 @@ class DriverSettings:
     cut_in_gap: float = setting(0.0, "m", "Gap left to the new follower; 0 for flow.change_gap", 0, 500)
     hard_brakings: float = setting(0.0, "1/h", "How often each driver brakes fully for no reason", 0, 3600)
     wander: float = setting(0.0, "m", "How far drivers stray from their lane's centre; also varies lane changes", 0, 1)
-    courtesy: float = setting(0.0, "", "On a map, the share who hold back for one who asks to come in", 0, 1)
 
     @property
     def idm(self) -> Idm:

@@ -37,7 +37,7 @@ class Merging:
         """The askers for whom a driver holds back."""
         table, askers, drivers = self._table, self.askers, self._settings.drivers
         can_wait = can_follow(self._settings, askers.gap + drivers.standstill / 2, table.v, askers.v) > 0
-        return askers._replace(gap=np.where((table.is_courteous | (table.v < QUEUEING)) & can_wait, askers.gap, FREE))
+        return askers._replace(gap=np.where((table.v < QUEUEING) & can_wait, askers.gap, FREE))
 
     def _give_way(self, row: int) -> None:
         network, table, drivers = self._network, self._table, self._settings.drivers

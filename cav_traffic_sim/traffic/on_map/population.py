@@ -31,7 +31,6 @@ class Population:
         self._settings, self._network, self._table, self._steering = settings, network, table, steering
         self._placement, self._exits = stream(settings.seed, Decision.PLACEMENT), stream(settings.seed, Decision.EXIT)
         self._time_gaps, self._ids = stream(settings.seed, Decision.TIME_GAP), count(FIRST_BACKGROUND)
-        self._manners = stream(settings.seed, Decision.COURTESY)
         # Every lane is as dense as the paper's leftmost.
         self._state = cache(partial(lane_state, settings, len(settings.road.capacity_speeds) - 1))
         self.is_simulated: Mask = np.zeros(len(network.limits), dtype=bool)
@@ -108,7 +107,6 @@ class Population:
             for gap, rear, front in ((ahead, v, leader_speed), (behind, follower_speed, v))
         ):
             table.v[row] = table.next_v[row] = v
-            table.is_courteous[row] = self._manners.random() < drivers.courtesy
             self.choose_exit(row)
             self._steering.give_habits(row)
         else:

@@ -65,8 +65,6 @@ class VehicleTable:
     is_planned: Mask
     turns_off: Mask
     """On a map, whether it takes the next exit."""
-    is_courteous: Mask
-    """On a map, whether it holds back for one who asks to come in."""
 
     vehicles: Vehicles
 
@@ -77,7 +75,7 @@ class VehicleTable:
         self._size = 0
         self._ints = np.zeros((6, 64), dtype=np.int64)
         self._floats = np.zeros((_QUANTITIES + round(reaction_time / self.period), 64))
-        self._flags = np.zeros((5, 64), dtype=bool)
+        self._flags = np.zeros((4, 64), dtype=bool)
         self._name_columns()
 
     def __len__(self) -> int:
@@ -136,9 +134,7 @@ class VehicleTable:
             self.change_duration, self.next_change_duration, self.wander, self.wander_rate, self.wander_phase,
         ) = self._floats[:_QUANTITIES, :size]  # fmt: skip
         self.intended = self._floats[_QUANTITIES:, :size]
-        self.platoon_enabled, self.has_planner, self.is_planned, self.turns_off, self.is_courteous = self._flags[
-            :, :size
-        ]
+        self.platoon_enabled, self.has_planner, self.is_planned, self.turns_off = self._flags[:, :size]
         self.vehicles = Vehicles(
             self.id, self.x, self.y, self.v, self.a, self.vy,
             self.length, self.width, self.platoon, self.platoon_enabled,
