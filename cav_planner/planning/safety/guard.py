@@ -114,7 +114,9 @@ class Guard:
             met = _first_abreast(across[vehicle], y, reach)
             if met == len(y):
                 continue
-            is_behind = met > 0 and not moves_across and self._must_keep_clear(context, vehicle)
+            # A move inside our lane does not make us answer for one who comes into it anyway.
+            comes_anyway = max(abs(across[vehicle, last] - y[0]), abs(across[vehicle, last] - y[last])) < reach
+            is_behind = met > 0 and (comes_anyway or not moves_across) and self._must_keep_clear(context, vehicle)
             if is_behind or fronts[vehicle, met] - x[met] <= -length / 2:
                 cuts_off = cuts_off or (
                     moves_across and _cuts_off(context, fronts[vehicle], across[vehicle], x, y, reach)
