@@ -9,10 +9,15 @@ from itertools import groupby
 from numbers import Integral
 from typing import NamedTuple
 
+import numpy as np
+
+from cav_planner.model.arrays import Floats
+
 STEEPEST = 0.5
 """Rise over run. No street is as steep, so a larger grade was meant in per cent."""
 JOINT = 1e-3
 """Metres from a boundary at which the stretch on either side is looked up, so that rounding does not decide."""
+_NO_SPANS = np.empty((0, 2))
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,10 @@ class Road:
     @cached_property
     def _lines(self) -> dict[tuple[int, int], list[SolidLine]]:
         return {key: list(lines) for key, lines in groupby(sorted(self.solid_lines), lambda line: line[:2])}
+
+    @cached_property
+    def _spans(self) -> dict[tuple[int, int], Floats]:
+        return {key: np.array([line[2:] for line in lines], dtype=float) for key, lines in self._lines.items()}
 
     @cached_property
     def closures(self) -> tuple[Closure, ...]:
@@ -186,6 +195,10 @@ class Road:
     def solid(self, lane: int, side: int) -> list[SolidLine]:
         """Where a lane may not be left to one side, in order."""
         return self._lines.get((lane, side), [])
+
+    def solid_spans(self, lane: int, side: int) -> Floats:
+        """The same as rows of a start and an end."""
+        return self._spans.get((lane, side), _NO_SPANS)
 
     def opens_at(self, lane: int, side: int, x: float) -> float:
         """The first place from x on at which a lane may be left to one side."""

@@ -270,6 +270,7 @@ class Proposals:
             # Through noise, we would see a rival come too late.
             can_wait and context.surroundings.speed_uncertainty > 0,
             evades,
+            route.ends,
         )
 
     def _notice_left(self, lane: int, lasts: float) -> float:

@@ -36,6 +36,8 @@ class Manoeuvre(NamedTuple):
     """Whether to wait for a vehicle beyond the lane that could take the same gap."""
     evades: bool = False
     """Whether it avoids a collision, and so needs neither notice nor comfort."""
+    may_stop: bool = False
+    """Whether our lane ends, so that whoever is behind us in it must slow down as well."""
 
 
 class Outcome(NamedTuple):

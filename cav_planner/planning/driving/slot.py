@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, Manoeuvre
+from cav_planner.planning.driving.manoeuvre import FLOWING, Manoeuvre
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
 from cav_planner.planning.perception.context import PlanningContext
@@ -25,13 +23,10 @@ class Slot:
 
     def aim_for(self, manoeuvre: Manoeuvre) -> None:
         self._lane, self._follower, self._leader, self._follower_gap, self._leader_gap = manoeuvre[:5]
-        self._slowest, self._heeds_rivals = manoeuvre.slowest, manoeuvre.heeds_rivals
-        self.may_stop = manoeuvre.lane != self._own_lane and manoeuvre.slowest < CREEPING
-        """Whether our lane ends, so that whoever is behind us in it must slow down as well."""
+        self._slowest, self._heeds_rivals, self.may_stop = manoeuvre.slowest, manoeuvre.heeds_rivals, manoeuvre.may_stop
         side = self._lane - self._own_lane
         self._line = (self._road.centre(self._lane) + self._road.centre(self._own_lane)) / 2
-        lines = self._road.solid(self._own_lane, side) if side else []
-        self._solid = np.array([(line.start, line.end) for line in lines], dtype=float).reshape(-1, 2)
+        self._solid = self._road.solid_spans(self._own_lane, side)
         self.lined_up = 0.0 if max(self._follower, self._leader) < 0 else math.inf
         """Seconds until we first were beside the gap."""
 
