@@ -230,7 +230,7 @@ class Planner:
             return Choice(f"no feasible plan: {ruled_out}", proposals.staying()[:1], search.fates)
         self._commitment = search.commitment
         is_crawl_due = chosen.drive.outcome.at_a_crawl and proposals.is_due(chosen.drive)
-        announces = is_crawl_due or bool(route.urgency(chosen.drive.manoeuvre.lane))
+        announces = is_crawl_due or route.calls_for(chosen.drive.manoeuvre.lane)
         return Choice(chosen, proposals.ways_to_drive(chosen.drive), search.fates, announces)
 
     def _commit(self, percept: Percept, choice: Choice, answer: Answer) -> None:

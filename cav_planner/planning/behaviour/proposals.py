@@ -102,7 +102,9 @@ class Proposals:
         lasts = lateral.duration(self._settings, context, evades)
         earliest = 0.0 if evades else self._notice_left(lane, lasts)
         patience = WORTH_WAITING if context.start.v > FLOWING else TIMED_FROM
-        latest = STEP if evades else math.inf if self._route.urgency(lane) else earliest + patience * (1 + len(chosen))
+        latest = (
+            STEP if evades else math.inf if self._route.calls_for(lane) else earliest + patience * (1 + len(chosen))
+        )
         ys, goal = self._sampled(self._own_path), context.road.centre(lane) + self._lanes[lane].offset
         drives = [
             Drive(one, self._rollout.seeking(one, self._policy(lane), ys, goal, earliest, latest, lasts), None)

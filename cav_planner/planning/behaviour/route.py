@@ -78,12 +78,16 @@ class Route:
             helped = (one for one in self.deadlines if one.changes_from(target) < one.changes_from(self._lane))
             risk = max((self._risk(one, self._lane) for one in helped), default=0.0)
             presses = risk > PRESSING and self.delay(target) < self.delay(self._lane)
-            self._urgencies[target] = min(risk / DESPERATE, 1.0) if presses else PRESSING * (target == self.asked_lane)
+            self._urgencies[target] = min(risk / DESPERATE, 1.0) if presses else 0.0
         return self._urgencies[target]
+
+    def calls_for(self, target: int) -> bool:
+        """Whether moving to a lane is no matter of choice, since the road or the driver asks for it."""
+        return target == self.asked_lane or self.urgency(target) > 0
 
     @property
     def must_leave(self) -> bool:
-        return bool(self.deadlines) and any(self.urgency(self._lane + side) > PRESSING for side in (-1, 1))
+        return bool(self.deadlines) and any(self.urgency(self._lane + side) for side in (-1, 1))
 
     @property
     def room(self) -> float:

@@ -115,7 +115,7 @@ class Search:
     def evaluate(self, target: Target, to_beat: float = math.inf) -> Candidate:
         """Raises RuledOut, also if the target cannot cost less than `to_beat`."""
         option, margin = self._option(self._scheduler.towards(target)), self._margin(target)
-        own, is_urgent = self._context.lane, bool(self._route.urgency(target.lane))
+        own, is_urgent = self._context.lane, self._route.calls_for(target.lane)
         # A split puts the lane change off, so we drive on as we are.
         lane = own if option.schedule.change_after and not is_urgent else target.lane
         if lane != own and (at_least := sum(term.at_least(option) for term in self._terms)) + margin > to_beat:
@@ -155,7 +155,7 @@ class Search:
         """The one switching cost: for any lane but our own and the chosen one, unless we need to be there."""
         context, commitment = self._context, self.commitment
         margin = 0.0 if target.in_platoon == self._in_platoon else PLATOON_MARGIN
-        if target.lane in (context.lane, commitment.lane(context)) or self._route.urgency(target.lane):
+        if target.lane in (context.lane, commitment.lane(context)) or self._route.calls_for(target.lane):
             return margin
         is_return = target.lane - context.lane == self._settings.rules.keep_to.sign
         return margin + self._costs.switching * (1 if is_return else 1 + RESTLESSNESS * self._unsettled)
@@ -163,7 +163,7 @@ class Search:
     def _must_last(self, lane: int) -> float:
         """Seconds for which a lane must be the best before it is chosen."""
         planner, context = self._settings.planner, self._context
-        if lane == context.lane or self._route.urgency(lane):
+        if lane == context.lane or self._route.calls_for(lane):
             return planner.decide_after
         return (
             planner.decide_after * (IN_A_QUEUE if context.start.v < FLOWING else 1)
