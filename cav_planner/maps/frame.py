@@ -41,7 +41,7 @@ class RouteFrame:
         self, waypoints: Waypoints, route: Route, limits: Floats, settings: CarriagewaySettings, anchor: Anchor
     ) -> None:
         """`limits` has a value for each waypoint."""
-        layout, before = Layout(waypoints, route), anchor.road
+        layout, before = Layout(waypoints, route, limits), anchor.road
         width = before.lane_width if before else round(float(np.median(waypoints.width[route.points])), 2)
         self._geometry, self._curves = Geometry(waypoints, layout, width), layout.curves
         here = self._geometry.find_vehicle(

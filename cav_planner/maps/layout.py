@@ -11,6 +11,7 @@ from cav_planner.maps.lane import SIDES, SPACING
 from cav_planner.maps.routing import Route
 from cav_planner.maps.strips import Strip, Strips
 from cav_planner.maps.waypoints import Waypoints
+from cav_planner.model.arrays import Floats
 from cav_planner.model.road import Fork, Merge, SolidLine
 
 MAP_EDGE = 15.0  # m; maps are cut askew, so a lane that ends this near the road's end does not end before it
@@ -30,7 +31,8 @@ class Lane(NamedTuple):
 class Layout:
     """Lanes are still given by their rows, and x counts from the route's first point."""
 
-    def __init__(self, waypoints: Waypoints, route: Route) -> None:
+    def __init__(self, waypoints: Waypoints, route: Route, limits: Floats) -> None:
+        """`limits` has a value for each waypoint."""
         strips = Strips(waypoints, route)
         self._route, self.stations = route, stations(waypoints, route, strips.lanes)
         self.rows = range(min(one.row for one in strips.lanes), max(one.row for one in strips.lanes) + 1)
@@ -41,10 +43,10 @@ class Layout:
             self._lanes[strip] = Lane(curve, start, self._end(strip, curve.points_x.item(-1)))
             if strip.leaves:
                 curve.shown_until[curve.x > self.stations[strip.last]] = self.stations[strip.last] + LEFT_BEHIND
+        self.merges = [merge for strip in strips.lanes if (merge := self._taper(strip, limits))]
         self._share_rows()
         self.joining: list[Curve] = []
         self.leaving: list[Curve] = []
-        self.merges: list[Merge] = []
         for branch in strips.branches:
             host = self._lanes[branch.host].curve
             joint = host.points_x.item(branch.joint)
@@ -56,7 +58,7 @@ class Layout:
             self._hide_behind_the_route(curve)
             (self.joining if branch.joins else self.leaving).append(curve)
             if branch.joins:
-                self.merges.append(_merge(curve, branch.has_priority))
+                self.merges.append(_merge(curve, branch.has_priority, limits))
             if branch.has_priority:
                 self._move_up(curve, joint)
         self.lanes = list(self._lanes.values())
@@ -91,6 +93,14 @@ class Layout:
             return math.inf if strip.leaves else self.end
         # Nobody should be let into a stretch from which there is no way on.
         return last_point if strip.leaves else self._last_chance(strip)
+
+    def _taper(self, strip: Strip, limits: Floats) -> Merge | None:
+        """Whoever is in an ending lane past the last chance to leave it must come over all the same."""
+        (curve, _, end), side = self._lanes[strip], self._towards_the_route(strip)
+        last_point = curve.points_x.item(-1)
+        if end < min(last_point - SPACING, self.end) and strip.row + side in self.rows:
+            return Merge(strip.row + side, -side, end, last_point, False, limits.item(curve.points[-1]))
+        return None
 
     def _fork(self, strip: Strip) -> Fork:
         side = self._towards_the_route(strip)
@@ -134,8 +144,6 @@ class Layout:
                 self._lanes[strip] = lane._replace(start=joint)
 
     def _lines(self, row: int, side: int) -> list[SolidLine]:
-        if row + side not in self.rows:
-            return []
         is_open = np.zeros(len(self.stations), dtype=bool)
         is_open[[station for strip in self._lanes if strip.row == row for station in strip.open_at[side]]] = True
         x = np.concatenate(([-math.inf], self.stations, [math.inf])).tolist()
@@ -143,8 +151,9 @@ class Layout:
         return [SolidLine(row, side, x[first], x[last + 1]) for first, last in turns if x[first] < x[last + 1]]
 
 
-def _merge(branch: Curve, gives_way: bool) -> Merge:
+def _merge(branch: Curve, gives_way: bool, limits: Floats) -> Merge:
     lanes = abs(branch.slide)
     start = branch.x[lanes >= min(APART, lanes[0])].item(-1)
     end = branch.x[lanes >= min(MET, lanes[0])].item(-1) + 1
-    return Merge(branch.row, 1 if branch.slide[0] > 0 else -1, float(start), float(end), gives_way)
+    limit = float(limits[branch.waypoint[branch.x == start]].item())
+    return Merge(branch.row, 1 if branch.slide[0] > 0 else -1, float(start), float(end), gives_way, limit)

@@ -66,6 +66,8 @@ class Merge(NamedTuple):
     end: float
     gives_way: bool
     """Whether it is this lane that must wait for a gap, at `start`."""
+    limit: float
+    """m/s on the other road."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,19 @@ class Road:
         )
 
     @cached_property
+    def exits_begin(self) -> tuple[float, ...]:
+        """For each fork, from where a lower limit is its own: as far back as its lanes are slower than another."""
+        found = []
+        for x, lanes in self.forks:
+            begins = x
+            for piece in self.pieces[self.piece_index(x - JOINT) :: -1]:
+                if not 0 < max(piece.speed_limits[lane] for lane in lanes) < max(piece.speed_limits):
+                    break
+                begins = min(begins, piece.start)
+            found.append(begins)
+        return tuple(found)
+
+    @cached_property
     def fault(self) -> str:
         """Why no plan can be made on it, beginning with the field's name; empty if one can."""
         if not self.pieces:
@@ -143,6 +158,9 @@ class Road:
                 ):
                     expected = f"a {kind.__name__} in a lane, with a side of 1 or -1 and a start before its end"
                     return f"{name}[{index}]: expected {expected}, got {one!r}"
+        for index, merge in enumerate(self.merges):
+            if not (_are_numbers((merge.limit,)) and 0 < merge.limit < math.inf):
+                return f"merges[{index}].limit: expected a speed above 0, got {merge.limit!r}"
         for index, fork in enumerate(self.forks):
             is_placed = isinstance(fork, Fork) and _are_numbers((fork.x,)) and isinstance(fork.lanes, tuple | list)
             if not (is_placed and fork.lanes and all(map(self._is_lane, fork.lanes))):
@@ -205,6 +223,10 @@ class Road:
         for line in self.solid(lane, side):
             x = line.end if line.start <= x < line.end else x
         return x
+
+    def open_until(self, lane: int, side: int, x: float) -> float:
+        """Where the first solid line on one side of a lane starts, of those that last beyond x."""
+        return next((line.start for line in self.solid(lane, side) if line.end > x), math.inf)
 
     def open_since(self, lane: int, side: int, x: float) -> float:
         """Where the last solid line on one side of a lane ends, of those that end before x."""

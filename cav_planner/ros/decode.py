@@ -144,7 +144,7 @@ def road(message: Any) -> Road:
         tuple(message.destination_lanes.tolist()),
         tuple(SolidLine(one.lane, one.side, one.start, one.end) for one in message.solid_lines),
         tuple(Fork(one.x, tuple(one.lanes.tolist())) for one in message.forks),
-        tuple(Merge(one.lane, one.side, one.start, one.end, bool(one.gives_way)) for one in message.merges),
+        tuple(Merge(one.lane, one.side, one.start, one.end, bool(one.gives_way), one.limit) for one in message.merges),
         message.numbering,
     )
     if whole.fault:

@@ -120,7 +120,10 @@ def feed(one: Feed, batch: int = 0) -> Any:
         destination_lanes=[*map(int, road.destination_lanes)],
         solid_lines=[msg.SolidLine(**_stretch(line)) for line in road.solid_lines],
         forks=[msg.Fork(x=float(x), lanes=[*map(int, lanes)]) for x, lanes in road.forks],
-        merges=[msg.Merge(**_stretch(merge), gives_way=bool(merge.gives_way)) for merge in road.merges],
+        merges=[
+            msg.Merge(**_stretch(merge), gives_way=bool(merge.gives_way), limit=float(merge.limit))
+            for merge in road.merges
+        ],
         numbering=int(road.numbering),
     )
 

@@ -14,7 +14,6 @@ COME_BY = (4.0, 10.0)  # s at which the gap that is beside us then is proposed t
 SHOWN = 100.0  # m of a gap that are shown where its end is out of sight
 MERGES_WITHIN = 10.0  # s before its lane ends from which a vehicle is expected to come over
 RAMP_LASTS = 15.0  # s for which a vehicle beside the road is taken to be on a ramp, and not on a road of its own
-TAPER = 60.0  # m past a lane's end on a map within which a vehicle is still in it; any further on is on another road
 KEEPS_UP = 0.6  # share of our speed below which a vehicle is waiting rather than merging
 
 
@@ -67,16 +66,17 @@ def remembered(context: PlanningContext, manoeuvre: Manoeuvre) -> ChosenGap:
 def mergers(context: PlanningContext, own: LaneEstimate) -> list[int]:
     """The vehicles beside our lane that must come into it: their lane ends, or they are on a ramp that has none."""
     road, surroundings, vehicles = context.road, context.surroundings, context.surroundings.vehicles
-    is_mapped = bool(road.solid_lines or road.merges)
     if not (road.closures or road.merges or (own.lane == 0 and surroundings.lanes.min(initial=0) < 0)):
         return []
-    must = (surroundings.lanes == -1) & (surroundings.seen_for < RAMP_LASTS) & (own.lane == 0 and not is_mapped)
+    # Whoever is behind a solid line is on another road, and only a merge brings them over.
+    has_open_edge = own.lane == 0 and not road.solid(0, -1)
+    must = (surroundings.lanes == -1) & (surroundings.seen_for < RAMP_LASTS) & has_open_edge
     ends = [
         (one.lane + one.side, one.start, one.end) for one in road.merges if one.lane == own.lane and not one.gives_way
     ]
     for lane, start, end in road.closures:
         if abs(lane - own.lane) == 1 and own.lane in road.ways_on(lane, start):
-            ends.append((lane, start, min(end, start + TAPER) if is_mapped else end))
+            ends.append((lane, start, min(end, road.open_until(lane, own.lane - lane, start))))
     for lane, start, end in ends:
         must |= (surroundings.lanes == lane) & (vehicles.x + MERGES_WITHIN * vehicles.v > start) & (vehicles.x < end)
     must &= (vehicles.v > KEEPS_UP * max(own.speed, context.start.v)) & (vehicles.id != BARRIER)

@@ -22,7 +22,6 @@ from cav_planner.planning.perception.prediction import STEP, STEPS, TIMES
 from cav_planner.planning.perception.surroundings import BARRIER
 
 OVER_THE_LINE = 1.0  # m by which a stop may overshoot; the lanes are still a car's width apart there
-UP_TO_SPEED = 100.0  # m past a merge at which the limit is the main road's, and no longer that of the ramp's bend
 
 
 def next_merge(context: PlanningContext, lane: int) -> Merge | None:
@@ -75,9 +74,8 @@ class GivingWay:
             return True
         # Somebody may be just out of sight when we can last stop. That is unlikely, so firm braking will do.
         last = _when(going.x + going.v**2 / (2 * self._comfort), merge.start + OVER_THE_LINE)
-        limit = context.road.speed_limit(merge.end + UP_TO_SPEED, merge.lane)
-        x = np.interp(last, TIMES, going.x) - context.ego.length - self._settings.perception.range - limit * last
-        return self._can_follow(going, [Vehicle(0, x, 0.0, limit)], FIRM * self._comfort, time_gap)
+        x = np.interp(last, TIMES, going.x) - context.ego.length - self._settings.perception.range - merge.limit * last
+        return self._can_follow(going, [Vehicle(0, x, 0.0, merge.limit)], FIRM * self._comfort, time_gap)
 
     def _on_the_main_road(self) -> list[Vehicle]:
         """Those in the lane that we join or on their way into it, whether we are sure of them or not."""

@@ -22,7 +22,6 @@ EARLY = 3.0  # s before a place by which its speed is met, since the last of a s
 BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
 SHORT_OF_THE_LINE = 20.0  # m at which we wait to give way: a run-up to 8 m/s. From further, the gap is out of sight
 ASTRIDE = 3.2  # s for which a lane change is on the line, with a step of a rollout to spare at each end
-BEFORE_THE_NOSE = 50.0  # m before a fork from which a lower limit is the exit's, since a limit's piece begins early
 FLOAT = 0.12  # share of the speed that may be given up before a descent
 HASTE = 0.22  # m/s² of braking that time is worth, where it is worth far more than fuel
 
@@ -116,7 +115,8 @@ def approach(settings: Settings, context: PlanningContext, x: float) -> float:
 
 
 def _exit_begins(context: PlanningContext) -> float:
-    return min((fork.x - BEFORE_THE_NOSE for fork in context.road.forks if fork.x > context.start.x), default=math.inf)
+    exits = zip(context.road.forks, context.road.exits_begin, strict=True)
+    return min((begins for fork, begins in exits if fork.x > context.start.x), default=math.inf)
 
 
 def _short_openings(settings: Settings, context: PlanningContext, lane: int) -> list[Place]:

@@ -61,6 +61,15 @@ def test_an_exits_bend_slows_no_other_lane_and_nothing_before_it(navigator):
     road = laid_out(navigator(direct_ramps()), 500 + 0j, LOOP).road
     assert road.piece_at(370).speed_limits == (25, 25)
     assert road.piece_at(470).speed_limits == (pytest.approx(math.sqrt(2 * 80), abs=0.7), 25)
+    slower_from = next(piece.start for piece in road.pieces if piece.end > 0 and piece.speed_limits[0] < 25)
+    assert road.exits_begin[0] == slower_from
+
+
+def test_an_ending_lanes_traffic_merges_from_where_its_line_turns_solid(navigator):
+    drawn = Lanelet2().road(straight(-3.5j, 300 - 3.5j), lanes=2).road(straight(300 - 3.5j, 400 - 3.5j), 2, solid=[1])
+    road = laid_out(navigator(drawn.road(straight(400, 900))), 10 + 0j).road
+    assert road.merges == ((1, -1, pytest.approx(290, abs=3), pytest.approx(390, abs=3), False, 25),)
+    assert is_solid(road, 100, 0, -1)
 
 
 @pytest.mark.parametrize("side", [-1, 1])
@@ -69,6 +78,7 @@ def test_the_main_road_shows_beside_a_ramp_and_slides_into_its_lane(navigator, s
     frame = laid_out(navigator(direct_ramps(side)), entry(joint, side=side)[0])
     (merge,) = frame.road.merges
     assert (merge.side, merge.gives_way, merge.start) == (-side, True, pytest.approx(168, abs=2))
+    assert merge.limit == 25
     own = frame.road.centre(merge.lane)
     seen = frame.to_road(cars((joint - 150, 0), (joint - 150 - 3.5j * side, 0), (joint + 10, 0)), 0.0, own)
     assert seen.x - 2 == pytest.approx((50, 50, 210), abs=0.3)

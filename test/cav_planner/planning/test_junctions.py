@@ -58,7 +58,7 @@ def test_a_lane_that_ends_behind_a_solid_line_is_the_roads_end():
 RAMP = Road(
     (Piece(-FAR, 125, (10.0, 25.0)), Piece(125, FAR, (25.0, 25.0))),
     solid_lines=(SolidLine(0, 1, -FAR, 125),),
-    merges=(Merge(0, 1, 100, 120, True),),
+    merges=(Merge(0, 1, 100, 120, True, 25.0),),
 )
 
 
@@ -100,7 +100,7 @@ def test_with_no_gap_it_keeps_a_run_up():
 
 
 def test_once_over_the_line_it_does_not_stop_for_one_who_comes_from_behind():
-    road = replace(RAMP, merges=(Merge(0, 1, -2, 18, True),), solid_lines=(SolidLine(0, 1, -FAR, 23),))
+    road = replace(RAMP, merges=(Merge(0, 1, -2, 18, True, 25.0),), solid_lines=(SolidLine(0, 1, -FAR, 23),))
     run = drive(scene(2, car(-75, 22, lane=1), duration=2.5, road=road), **ROAD_PROFILE)
     assert run.v[-1] > 4.5
 
@@ -131,7 +131,8 @@ def test_when_the_lanes_get_new_numbers_it_forgets_what_it_knew_of_the_old():
     ("marks", "message"),
     [
         ({"solid_lines": (SolidLine(2, 1, 0, 9),)}, "solid_lines[0]: expected a SolidLine in a lane"),
-        ({"merges": (Merge(0, 1, 5, math.inf, True),)}, "merges[0]: expected a Merge"),
+        ({"merges": (Merge(0, 1, 5, math.inf, True, 25),)}, "merges[0]: expected a Merge"),
+        ({"merges": (Merge(0, 1, 5, 9, True, 0),)}, "merges[0].limit: expected a speed above 0"),
         ({"forks": (Fork(9, ()),)}, "forks[0]: expected a Fork"),
     ],
 )

@@ -182,7 +182,7 @@ BOUND_BY = {
     Cause.LIMIT: (scene(25, road=road((-500, (25,)), (200, (15,)))), {}),
     Cause.LANE_END: (scene(15, road=road((-500, (15,)), (150, (0,)))), {}),
     Cause.GIVE_WAY: (
-        scene(10, car(-80, 20, lane=1), road=replace(road((-500, (10, 25))), merges=(Merge(0, 1, 45, 65, True),))),
+        scene(10, car(-80, 20, lane=1), road=replace(road((-500, (10, 25))), merges=(Merge(0, 1, 45, 65, True, 25),))),
         KEEPING_LANE,
     ),
     Cause.NARROWS: (scene(18, car(90, 0, lane=-0.7, **LORRY), car(110, 18), speed_limit=18), {}),
