@@ -11,7 +11,7 @@ import numpy as np
 from cav_planner.model.braking import CRAWLING
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.behaviour import gaps
+from cav_planner.planning.behaviour import exits, gaps
 from cav_planner.planning.behaviour.commitment import Commitment, heads_for
 from cav_planner.planning.behaviour.giving_way import GivingWay, next_merge
 from cav_planner.planning.behaviour.route import Route
@@ -301,7 +301,9 @@ class Proposals:
                 one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
-            course = Course(settings, context, estimate, next_merge(context, lane))
+            course = Course(
+                settings, context, estimate, next_merge(context, lane), exits.short_openings(settings, context, lane)
+            )
             self._policies[lane] = Policy(settings, self.traffic, course, pace, estimate)
         return self._policies[lane]
 

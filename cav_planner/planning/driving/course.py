@@ -9,7 +9,6 @@ from cav_planner.model.energy import EnergyModel, energy_model
 from cav_planner.model.plan import Bound, Cause
 from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import CREEPING
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import FASTEST, RUN_UP, LaneEstimate
 
@@ -21,7 +20,6 @@ LATE = (
 EARLY = 3.0  # s before a place by which its speed is met, since the last of a speed difference dies away slowly
 BEFORE_PASSING = 2.2  # s, the same for a vehicle to pass, which is seen later
 SHORT_OF_THE_LINE = 20.0  # m at which we wait to give way: a run-up to 8 m/s. From further, the gap is out of sight
-ASTRIDE = 3.2  # s for which a lane change is on the line, with a step of a rollout to spare at each end
 FLOAT = 0.12  # share of the speed that may be given up before a descent
 HASTE = 0.22  # m/s² of braking that time is worth, where it is worth far more than fuel
 
@@ -41,8 +39,15 @@ class Place(NamedTuple):
 class Course:
     """`pieces` has a row for each piece of road, and `places` one for each `Place`, with its numbers."""
 
-    def __init__(self, settings: Settings, context: PlanningContext, lane: LaneEstimate, merge: Merge | None) -> None:
-        """`merge` is where the lane must give way."""
+    def __init__(
+        self,
+        settings: Settings,
+        context: PlanningContext,
+        lane: LaneEstimate,
+        merge: Merge | None,
+        for_exits: list[Place],
+    ) -> None:
+        """`merge` is where the lane must give way, and `for_exits` what the lane changes to an exit need."""
         start, energy = context.start, energy_model(settings.fuel)
         pieces = context.road.between(start.x, start.x + SIGHT * max(start.v, lane.limit))
         limits = [min(piece.speed_limits[lane.lane] or FASTEST, FASTEST) for piece in pieces]
@@ -77,7 +82,7 @@ class Course:
             Place(rear - BEFORE_PASSING * (speed - v), speed, late, length + BEFORE_PASSING * (speed - v), v, bound)
             for rear, length, v, speed, bound in lane.narrows
         ]
-        places += _short_openings(settings, context, lane.lane)
+        places += for_exits
         if merge:
             self._waiting_place = len(places), merge.start - SHORT_OF_THE_LINE
             places.append(Place(merge.start - SHORT_OF_THE_LINE, 0.0, late, math.inf, 0.0, Bound(Cause.GIVE_WAY)))
@@ -117,21 +122,6 @@ def approach(settings: Settings, context: PlanningContext, x: float) -> float:
 def _exit_begins(context: PlanningContext) -> float:
     exits = zip(context.road.forks, context.road.exits_begin, strict=True)
     return min((begins for fork, begins in exits if fork.x > context.start.x), default=math.inf)
-
-
-def _short_openings(settings: Settings, context: PlanningContext, lane: int) -> list[Place]:
-    """The line before a fork may be open for so short a stretch that only a slower lane change fits."""
-    places, late = [], LATE * settings.vehicle.max_acceleration
-    for x, lanes in context.road.forks:
-        side = 1 if lane + 1 in lanes else -1
-        if (
-            lane not in lanes
-            and lane + side in lanes
-            and context.start.x < (opens := context.road.open_since(lane, side, x))
-        ):
-            speed = max((x - opens - context.ego.length) / ASTRIDE, CREEPING)
-            places.append(Place(opens - EARLY * speed, speed, late, EARLY * speed, 0.0, Bound(Cause.GAP)))
-    return places
 
 
 def _haste(settings: Settings, energy: EnergyModel, v: float) -> float:

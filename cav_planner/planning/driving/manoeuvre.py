@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from cav_planner.model.arrays import Floats
 from cav_planner.model.plan import Bound
+from cav_planner.model.quintics import blend
 
 NOBODY = -1
 FLOWING = 8.0  # m/s below which traffic is a queue
@@ -13,6 +16,14 @@ ROLLING = 1.0  # m/s, the same where our lane ends: a gap opens hardly sooner at
 REACTS_IN = 1.0  # s that another driver takes to answer us
 RISKY = 1.5  # times the comfort bound of braking: what UN Regulation 79 lets a lane change ask of the vehicle behind
 FIRM = 2.0  # times the comfort bounds: the most that is no emergency
+
+_SHARES = np.linspace(0.0, 1.0, 51)
+_MOVED = np.array([blend(share) for share in _SHARES])
+
+
+def to_the_line(lane_width: float, width: float) -> float:
+    """The share of a lane change after which a wheel reaches the line. As much is left when the last one is over."""
+    return float(np.interp((lane_width - width) / (2 * lane_width), _MOVED, _SHARES))
 
 
 class RuledOut(Exception):  # noqa: N818  (an outcome, not an error)

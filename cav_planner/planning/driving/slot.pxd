@@ -3,12 +3,12 @@ cimport cython
 from cav_planner.planning.driving.traffic cimport Traffic
 from cav_planner.planning.driving.way cimport Way
 
-cdef double RELATIVE_SPEED, MATCHING, CLOSES_IN, ANSWERS_IN, INSET, RIVALS_FROM, FLOWING, ON_THE_LINE
+cdef double RELATIVE_SPEED, MATCHING, CLOSES_IN, ANSWERS_IN, INSET, RIVALS_FROM, FLOWING
 
 @cython.final
 cdef class Slot:
     cdef Traffic _traffic
-    cdef double _length, _standstill, _follower_gap, _leader_gap, _slowest, lined_up, _line, _half_width
+    cdef double _length, _standstill, _follower_gap, _leader_gap, _slowest, lined_up, _line, _to_the_line, _half_width
     cdef double[:, :] _solid
     cdef object _road
     cdef int _own_lane, _lane, _follower, _leader

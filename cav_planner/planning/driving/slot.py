@@ -3,7 +3,7 @@
 import math
 
 from cav_planner.model.settings import Settings
-from cav_planner.planning.driving.manoeuvre import FLOWING, Manoeuvre
+from cav_planner.planning.driving.manoeuvre import FLOWING, Manoeuvre, to_the_line
 from cav_planner.planning.driving.traffic import Traffic
 from cav_planner.planning.driving.way import Way
 from cav_planner.planning.perception.context import PlanningContext
@@ -12,7 +12,6 @@ RELATIVE_SPEED = 4.0  # m/s at which we move along a line of vehicles; more woul
 MATCHING = 1.2  # m/s² with which speeds are matched
 CLOSES_IN, ANSWERS_IN = 3.0, 1.0  # s, time constants of the last metres and of the speed
 INSET = 5.0  # m inside the stretch at which we aim, so that noise does not shut it
-ON_THE_LINE = 0.3  # share of a lane change after which a wheel reaches the line
 RIVALS_FROM = 1.0  # m/s below which a vehicle beyond the lane is parked
 
 
@@ -20,6 +19,7 @@ class Slot:
     def __init__(self, settings: Settings, context: PlanningContext, traffic: Traffic) -> None:
         self._traffic, self._length, self._standstill = traffic, context.ego.length, settings.gap.standstill
         self._own_lane, self._road, self._half_width = context.lane, context.road, context.ego.width / 2
+        self._to_the_line = to_the_line(context.road.lane_width, context.ego.width)
 
     def aim_for(self, manoeuvre: Manoeuvre) -> None:
         self._lane, self._follower, self._leader, self._follower_gap, self._leader_gap = manoeuvre[:5]
@@ -67,8 +67,8 @@ class Slot:
             return False
         if self._leader >= 0 and x > self._behind(self._leader, step, v, self._leader_gap):
             return False
-        way = v * moves * self._traffic.step
-        if self._is_solid(x + ON_THE_LINE * way - self._length, x + way / 2):
+        way = v * self._traffic.step
+        if self._is_solid(x + (self._to_the_line * moves - 1) * way - self._length, x + moves * way / 2):
             return False
         return not self.has_rival(step + moves // 2, x + v * (moves // 2) * self._traffic.step, v, False)
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.quintics import blend, coming_to_rest, is_within, overshoot, sample_move, steady
+from cav_planner.model.quintics import coming_to_rest, is_within, overshoot, sample_move, steady
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT, State
+from cav_planner.planning.driving.manoeuvre import to_the_line
 from cav_planner.planning.optimisation.curves import Curve, state_on
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.prediction import STEP
@@ -25,9 +26,6 @@ CENTRED = 1e-3  # m, m/s and m/s² that are rounding
 STEADYING, STEADYING_RATE = 0.6, 2.0  # s and m/s² in which a sideways motion is ended without a swerve
 UNNOTICED = 0.5  # m/s² across the road
 SLOW_CHANGE = 1.5  # times the usual duration; it keeps the heading small in a queue
-
-_SHARES = np.linspace(0.0, 1.0, 51)
-_MOVED = np.array([blend(share) for share in _SHARES])
 
 
 class LateralMove(NamedTuple):
@@ -139,6 +137,5 @@ def duration(settings: Settings, context: PlanningContext, evades: bool) -> floa
 
 def notice(settings: Settings, context: PlanningContext, lasts: float) -> float:
     """The least time from announcing a lane change until its move starts."""
-    planner, width = settings.planner, context.road.lane_width
-    to_line = (width - context.ego.width) / (2 * width)
-    return max(planner.notice, planner.notice_to_line - lasts * float(np.interp(to_line, _MOVED, _SHARES)))
+    planner = settings.planner
+    return max(planner.notice, planner.notice_to_line - lasts * to_the_line(context.road.lane_width, context.ego.width))
