@@ -127,6 +127,7 @@ class Planner:
         self._commitment = Commitment()
         self._wheel = Wheel(self._wheel.command)
         self._last = self._takeover = None
+        self._y_when_fed = 0.0
         self._configure(self._given.planner.period)
 
     def _configure(self, period: float) -> None:
@@ -155,13 +156,24 @@ class Planner:
         return ""
 
     def _keep_numbering(self, scene: Scene) -> Scene:
-        """When the lanes get new numbers, all that was known of them is in the wrong place."""
-        if not scene.feeds:
+        """When the lanes get new numbers, all that is known of them has moved across as far as we seem to have."""
+        last = self._perceiver.tracker.feed
+        if not scene.feeds or (last and all(feed.t <= last.t for feed in scene.feeds)):
             return scene
-        numbering, last = max(scene.feeds, key=lambda feed: feed.t).road.numbering, self._perceiver.tracker.feed
-        if last and numbering != last.road.numbering:
-            self._forget()
-        return replace(scene, feeds=tuple(feed for feed in scene.feeds if feed.road.numbering == numbering))
+        road = max(scene.feeds, key=lambda feed: feed.t).road
+        if last and road.numbering != last.road.numbering:
+            self._renumber(round((scene.ego.y - self._y_when_fed) / road.lane_width), road.lane_width)
+        self._y_when_fed = scene.ego.y
+        return replace(scene, feeds=tuple(feed for feed in scene.feeds if feed.road.numbering == road.numbering))
+
+    def _renumber(self, by: int, lane_width: float) -> None:
+        """The plan starts again from the measured state, since a new route may have moved us by part of a lane too."""
+        for track in self._perceiver.tracker.tracks:
+            track.move_across(by * lane_width)
+        self._estimator.history = {lane + by: one for lane, one in self._estimator.history.items()}
+        if (asked := self._wheel.asked_lane) is not None:
+            self._wheel = self._wheel._replace(asked_lane=asked + by)
+        self._odometry, self._commitment, self._last = OdometryFilter(self._settings), Commitment(), None
 
     def _perceive(self, scene: Scene) -> Percept:
         """Where the new plan starts, who is around, where they will be, and what each lane offers."""

@@ -45,7 +45,7 @@ class Cockpit:
     def __init__(self, settings: TripSettings, road: Road, engaged: bool = True) -> None:
         self.command = DriverCommand(engaged)
         """In force. One from elsewhere may be put in its place."""
-        self._settings, self.road = settings, road
+        self._settings, self._road, self._y = settings, road, 0.0
         self._human: Human | None = None
         self._stalk_lane: int | None = None
         """The lane that the stalk asks for, while it is held."""
@@ -72,9 +72,18 @@ class Cockpit:
             case Control.KEEP_LANE:
                 self.command = replace(command, keep_lane=not command.keep_lane)
 
+    def follow(self, road: Road, y: float) -> None:
+        """A new route may give the lanes new numbers. They have moved across as far as the car seems to have."""
+        by = round((y - self._y) / road.lane_width) if road.numbering != self._road.numbering else 0
+        self._road, self._y = road, y
+        if self._stalk_lane is not None:
+            self._stalk_lane += by
+        if self._human:
+            self._human.follow(road, by)
+
     def course(self, now: Outlook) -> tuple[list[float], list[State]] | None:
         """Call it once a cycle. The person's course, or None while the planner drives."""
-        if self._stalk_lane is not None and abs(now.ego.y - self.road.centre(self._stalk_lane)) < CENTRED:
+        if self._stalk_lane is not None and abs(now.ego.y - self._road.centre(self._stalk_lane)) < CENTRED:
             self._release_stalk()
         if self.command.engaged:
             self._human = None
@@ -87,17 +96,16 @@ class Cockpit:
         return self._at_the_wheel(now)
 
     def _at_the_wheel(self, now: Outlook) -> Human:
-        self._human = self._human or Human(self._settings.drivers, self.road, now.t, now.ego)
-        self._human.road = self.road
+        self._human = self._human or Human(self._settings.drivers, self._road, now.t, now.ego)
         return self._human
 
     def _turn(self, side: int, now: Outlook) -> None:
-        lane = self.road.lane_at(now.ego.y) + side
+        lane = self._road.lane_at(now.ego.y) + side
         if not self.command.engaged:
             self._at_the_wheel(now).change_lane(side, *now)
         elif self.command.lane_request:
             self._release_stalk()
-        elif 0 <= lane < self.road.lanes:
+        elif 0 <= lane < self._road.lanes:
             self.command, self._stalk_lane = replace(self.command, lane_request=side), lane
 
     def _release_stalk(self) -> None:

@@ -35,6 +35,10 @@ class Human:
     def brake(self, t: float) -> None:
         self._brakes_until = t + BRAKING_TIME
 
+    def follow(self, road: Road, renumbered_by: int) -> None:
+        self.road, self._lane = road, min(max(self._lane + renumbered_by, 0), road.lanes - 1)
+        self._curve = (self._curve[0] + renumbered_by * road.lane_width, *self._curve[1:])
+
     def change_lane(self, side: int, t: float, ego: Vehicle, others: Vehicles) -> None:
         """If that lane is open and has room."""
         road, lane = self.road, self._lane + side

@@ -26,13 +26,15 @@ class CockpitLink:
 
     def drive(self) -> None:
         """Before each step of the world. While the person drives, the car has that course in place of the path."""
-        car, self._cockpit.road = self._simulation.car, self._simulation.road
+        car = self._simulation.car
         if car and (course := self._cockpit.course(self._outlook())):
             car.path = car.path_through(*course)
         self._tell()
 
     def _outlook(self) -> Outlook:
+        """What the cockpit needs, once it knows the road as it is now."""
         ego, everyone = self._simulation.ego, self._simulation.vehicles
+        self._cockpit.follow(self._simulation.road, ego.y)
         return Outlook(self._simulation.t, ego, everyone.take(everyone.id != ego.id))
 
     def _on_control(self, message: Any) -> None:

@@ -13,6 +13,7 @@ cdef class Across:
     cdef double _line
     cdef bint _is_askew
     cpdef void update(self, double elapsed, double y, double vy, (double, double) noise, double askew, double agility)
+    cdef void move(self, double by)
     cpdef void judge(self, double elapsed, double wander, double lane_width, int lanes, double off_lane)
     cdef void _place(self, double variance, double in_lane, double off_lane, double lane_width, int lanes)
 

@@ -44,6 +44,10 @@ class Across:
         kalman.follow(Y, askew, y, noise[0] ** 2)
         kalman.follow(VY, 0, vy, noise[1] ** 2)
 
+    def move(self, by: float) -> None:
+        self._filter.state[Y] += by
+        self._line, self.y = self._line + by, self.y + by
+
     def judge(self, elapsed: float, wander: float, lane_width: float, lanes: int, off_lane: float) -> None:
         """Updates what is believed. `off_lane` is the share of such objects that are on no lane's centre."""
         y, vy = self._filter.state[Y], self._filter.state[VY]

@@ -103,6 +103,12 @@ class Track:
         self.box = self.box.copy()
         self.box.v, self.box.a, self.is_held = 0.0, 0.0, True
 
+    def move_across(self, by: float) -> None:
+        """The lanes have new numbers, and the object stays where it is."""
+        self._across.move(by)
+        self.box = self.box.copy()
+        self.box.y += by
+
     def _moving_along(self, report: Box, width: float) -> Box:
         box, along = report.copy(), self._along
         box.x, box.v, box.a, box.length, box.width = along.front(), along.v(), along.a(), along.length, width

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from closed_loop import LANE, car, drive, scene
 
-from cav_planner.api import Cause, Fork, Merge, Piece, Road, SolidLine, Takeover
+from cav_planner.api import Cause, Fork, Merge, Piece, Road, SolidLine, Takeover, Vehicle, Vehicles
 
 ROAD_PROFILE = {"profile": "road", "controller": "OC_L"}
 FAR = 1e4
@@ -109,21 +109,20 @@ def test_it_does_not_stop_for_an_empty_main_road():
     assert drive(scene(10, duration=20, road=RAMP), **ROAD_PROFILE).v.min() > 3
 
 
-def test_when_the_lanes_get_new_numbers_it_forgets_what_it_knew_of_the_old():
+@pytest.mark.parametrize("is_hidden", [False, True])
+def test_when_the_lanes_get_new_numbers_its_tracks_move_with_them(is_hidden):
     renumbered = Road((Piece(-FAR, FAR, (25.0,) * 3),), numbering=1)
 
     def moved(given):
         if given.t < 5:
             return given
-        feeds = (
-            replace(one, road=renumbered, vehicles=replace(one.vehicles, y=one.vehicles.y + LANE))
-            for one in given.feeds
-        )
+        seen = Vehicles.of([] if is_hidden and given.t < 6 else [Vehicle(2, 10 + 20 * given.t, 2 * LANE, 20)])
+        feeds = (replace(one, road=renumbered, vehicles=seen) for one in given.feeds)
         return replace(given, ego=given.ego._replace(y=LANE), feeds=tuple(feeds))
 
     exact = {"perception__memory": 1.5, "controller": "OC"}
     run = drive(scene(20, car(5, 20, lane=1), duration=7, lanes=2, speed_limit=25), moved, **exact)
-    assert all(len(plan.tracks) == 1 for plan in run.plans)
+    assert [plan.tracks.y.tolist() for plan in run.plans] == [[LANE * (1 + (plan.t >= 5))] for plan in run.plans]
     assert "emergency" not in run.mode
 
 

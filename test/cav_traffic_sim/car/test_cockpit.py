@@ -11,6 +11,7 @@ from cav_planner.model.trajectory import Trajectory
 from cav_planner.model.vehicles import Vehicle, Vehicles
 from cav_traffic_sim.car.cockpit import Cockpit, Control, Outlook
 from cav_traffic_sim.car.ground import Ground
+from cav_traffic_sim.car.real import PATH_TIMES
 from cav_traffic_sim.simulation import Simulation
 
 SETTINGS = trip_settings(profile="road")
@@ -36,6 +37,19 @@ def by_hand(traffic, presses=None):
 
 def at(y, v=25.0):
     return Outlook(0.0, Vehicle(1, 0.0, y, v), Vehicles.of())
+
+
+def test_the_person_and_the_stalk_keep_their_lanes_when_those_get_new_numbers():
+    renumbered = Road((Piece(-1e3, 1e4, (30.0,) * 3),), numbering=1)
+    person, stalk = Cockpit(SETTINGS, TWO_LANES, engaged=False), Cockpit(SETTINGS, TWO_LANES)
+    person.course(at(0.0))
+    stalk.press(Control.LEFT, at(0.0))
+    for cockpit in (person, stalk):
+        cockpit.follow(renumbered, LANE)
+    assert [state.y for state in person.course(at(LANE))[1]] == pytest.approx([LANE] * len(PATH_TIMES))
+    for y, request in ((LANE, 1), (2 * LANE, 0)):
+        stalk.course(at(y))
+        assert stalk.command.lane_request == request
 
 
 def test_the_person_keeps_the_lane_and_stops_behind_a_leader_that_brakes_hard():
