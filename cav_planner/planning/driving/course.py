@@ -56,8 +56,10 @@ class Course:
         rows, top, end, fork = [], math.inf, math.inf, _exit_begins(context)
         for piece, limit in zip(reversed(pieces), reversed(limits), strict=True):
             rolling = energy.coasting(0.0, piece.grade)
-            slowing = rolling + self.drag * limit * limit + _haste(settings, energy, limit) if self.drag else 0.0
             top = math.inf if piece.start < fork <= end else top
+            # Coasting sheds nothing downhill. A far lower limit takes the brakes there, or else a crawl from the top.
+            sheds = max(rolling, energy.coasting(0.0)) if top < (1 - FLOAT) * limit else rolling
+            slowing = sheds + self.drag * limit * limit + _haste(settings, energy, limit) if self.drag else 0.0
             rows.append((end, limit, rolling, slowing, top))
             coasted = top * top + 2 * slowing * min(end - piece.start, SIGHT * limit) if self.drag else math.inf
             floor = min(top, (1 - FLOAT) * limit)
