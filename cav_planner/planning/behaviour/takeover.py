@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from cav_planner.model.plan import Takeover
+from cav_planner.model.road import JOINT
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
 from cav_planner.planning.driving.course import LATE, approach
@@ -45,5 +46,8 @@ def _for_the_end(
         reason, braking = Takeover.LANE_END, LATE * settings.vehicle.max_acceleration
     else:
         reason, braking, sees_gap = Takeover.ROAD_END, approach(settings, context, end), False
+    # Braking for a lower limit on the way needs no driver.
+    limits = (piece.speed_limits[lane] for piece in context.road.between(context.start.x, end - JOINT)[1:])
+    v = min(v, *filter(None, limits), math.inf)
     is_near = ends_in < RUN_UP + context.ego.length + v * (ANSWERS_IN + v / (2 * braking))
     return reason if reason is before or (is_near and not sees_gap) else None
