@@ -15,7 +15,7 @@ from cav_planner.planning.behaviour import exits, gaps
 from cav_planner.planning.behaviour.commitment import Commitment, heads_for
 from cav_planner.planning.behaviour.giving_way import GivingWay, next_merge
 from cav_planner.planning.behaviour.route import Route
-from cav_planner.planning.driving.course import Course
+from cav_planner.planning.driving.course import Course, Place
 from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, RISKY, ROLLING, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
@@ -293,6 +293,17 @@ class Proposals:
             for other, _, _ in context.surroundings.doubtful
         )
 
+    @cached_property
+    def _in_time(self) -> list[Place]:
+        """For an exit that the chosen lane leads to."""
+        context, move, lane = self._context, self._commitment.move, self._commitment.lane(self._context)
+        if move is not None and move.changes_lane:
+            return exits.in_time(self._settings, context, move.origin, lane, move.start - context.begin)
+        if lane == context.lane:
+            return []
+        notice = self._notice_left(lane, lateral.duration(self._settings, context, False))
+        return exits.in_time(self._settings, context, context.lane, lane, notice)
+
     def _policy(self, lane: int) -> Policy:
         if lane not in self._policies:
             settings, context, estimate = self._settings, self._context, self._lanes[lane]
@@ -301,9 +312,8 @@ class Proposals:
                 one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
-            course = Course(
-                settings, context, estimate, next_merge(context, lane), exits.short_openings(settings, context, lane)
-            )
+            for_exits = exits.short_openings(settings, context, lane) + self._in_time
+            course = Course(settings, context, estimate, next_merge(context, lane), for_exits)
             self._policies[lane] = Policy(settings, self.traffic, course, pace, estimate)
         return self._policies[lane]
 

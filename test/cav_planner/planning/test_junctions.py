@@ -40,6 +40,33 @@ def test_it_slows_for_an_exit_whose_line_is_open_for_only_50_m():
     assert 505 < run.x[on_the_line(run)].min() < run.x[on_the_line(run)].max() < 550
 
 
+@pytest.mark.parametrize(
+    ("v", "changes", "to_go", "ends_in", "slowest"),
+    [(25, 2, 240, 0, 15), (30, 2, 300, 0, 20), (30, 3, 450, 0, 20), (30, 2, 450, 0, 29.9), (30, 2, 200, 1, 29)],
+)
+def test_it_slows_for_several_lane_changes_only_if_that_makes_them_fit(v, changes, to_go, ends_in, slowest):
+    lines = (SolidLine(0, 1, to_go, FAR), SolidLine(1, -1, to_go, FAR))
+    road = Road((Piece(-FAR, FAR, (v,) * (changes + 1)),), solid_lines=lines, forks=(Fork(to_go, (0,)),))
+    run = drive(scene(v, y=changes * LANE, duration=22, road=road), **ROAD_PROFILE)
+    assert min(run.lane[run.x > to_go][0], 1) == ends_in
+    assert (run.v.min() > slowest, run.a.min() > -2) == (True, True)
+
+
+def test_it_does_not_crawl_down_a_hill_towards_a_slow_bend():
+    hill = (Piece(x, x + 25, (29.0,), -0.05) for x in range(0, 500, 25))
+    road = Road((Piece(-FAR, 0, (29.0,)), *hill, Piece(500, FAR, (10.0,))))
+    run = drive(scene(10, duration=40, road=road), **ROAD_PROFILE)
+    assert np.interp(200, run.x, run.v) > 17
+    assert np.interp(500, run.x, run.v) < 10.1
+
+
+def test_the_driver_is_not_asked_while_it_only_brakes_for_a_limit_before_the_roads_end():
+    pieces = (Piece(-FAR, 400, (30.0,)), Piece(400, 475, (14.0,)), Piece(475, 560, (30.0,)), Piece(560, FAR, (0.0,)))
+    run = drive(scene(30, duration=25, road=Road(pieces, forks=(Fork(390, (0,)),))), **ROAD_PROFILE)
+    asked = [plan.takeover for plan in run.plans].index(Takeover.ROAD_END)
+    assert 350 < run.scenes[asked].ego.x < 400
+
+
 def test_it_holds_the_main_roads_speed_until_it_must_brake_for_an_exit_loop():
     lines = (SolidLine(0, 1, 1500, FAR), SolidLine(1, -1, 1500, FAR))
     road = two_lanes(Piece(1500, FAR, (10.0, 25.0)), solid_lines=lines, forks=(Fork(1500, (0,)),))
