@@ -9,11 +9,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cav_planner.model.arrays import Floats
-from cav_planner.model.braking import CRAWLING
 from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
 from cav_planner.model.vehicles import Vehicle
-from cav_planner.planning.driving.course import Course
+from cav_planner.planning.driving.course import SHORT_OF_THE_LINE, Course
 from cav_planner.planning.driving.envelope import Envelope
 from cav_planner.planning.driving.manoeuvre import FIRM, NOBODY, REACTS_IN, RISKY, Manoeuvre, Outcome
 from cav_planner.planning.optimisation.optimiser import Drive
@@ -21,7 +20,7 @@ from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.prediction import STEP, STEPS, TIMES
 from cav_planner.planning.perception.surroundings import BARRIER
 
-OVER_THE_LINE = 1.0  # m by which a stop may overshoot; the lanes are still a car's width apart there
+STILL_CLEAR = 0.25  # share of a merge within which a car can pass one that has overshot the line
 
 
 def next_merge(context: PlanningContext, lane: int) -> Merge | None:
@@ -39,20 +38,22 @@ class GivingWay:
 
     def decide(self, course: Course, roll_out: Callable[[Manoeuvre], Drive]) -> Drive:
         """What to drive in our lane. Its course is left as that needs it."""
-        context, others = self._context, self._on_the_main_road()
+        context, merge, start, others = self._context, self._merge, self._context.start, self._on_the_main_road()
         course.give_way(False)
         going = roll_out(Manoeuvre(context.lane, self._follower()))
-        if self._has_gap(going.outcome, others):
+        # Those who have seen us set off over the line are answering that already.
+        if (start.x > merge.start and start.a > 0) or self._has_gap(going.outcome, others):
             return going
         course.give_way(True)
         waiting = roll_out(Manoeuvre(context.lane))
-        if waiting.outcome.x[-1] < self._merge.start + OVER_THE_LINE:
+        over = waiting.outcome.x[-1] - merge.start
+        if over < 0 or (
+            over < STILL_CLEAR * (merge.end - merge.start)
+            and not self._can_follow(going.outcome, others, FIRM * self._comfort)
+        ):
             return waiting
-        # A stop in the main road's way is worse than a short gap, unless no braking of theirs would do.
-        course.give_way(False)
-        if self._can_follow(going.outcome, others, self._envelope.their_brake, 0.0):
-            return going
-        return roll_out(Manoeuvre(context.lane))
+        course.give_way(False)  # a stop in the main road's way is worse than a short gap
+        return going
 
     def _follower(self) -> int:
         """The first on the main road to stay ahead of, once it is our turn."""
@@ -65,17 +66,17 @@ class GivingWay:
 
     def _has_gap(self, going: Outcome, others: Sequence[Vehicle]) -> bool:
         """Whether driving on as rolled out takes no harder braking than may be asked of anyone on the main road."""
-        context, merge, time_gap = self._context, self._merge, self._settings.gap.merge
+        context, merge = self._context, self._merge
         if going.x[-1] < merge.start:  # a queue holds us back, and nothing is known of the gaps after it
             return False
-        if not self._can_follow(going, others, RISKY * self._comfort, time_gap):
+        if not self._can_follow(going, others, RISKY * self._comfort):
             return False
-        if context.start.v < CRAWLING:  # waiting would show no more
+        if context.start.x + context.ego.length > merge.start - SHORT_OF_THE_LINE:  # waiting would show no more
             return True
         # Somebody may be just out of sight when we can last stop. That is unlikely, so firm braking will do.
-        last = _when(going.x + going.v**2 / (2 * self._comfort), merge.start + OVER_THE_LINE)
-        x = np.interp(last, TIMES, going.x) - context.ego.length - self._settings.perception.range - merge.limit * last
-        return self._can_follow(going, [Vehicle(0, x, 0.0, merge.limit)], FIRM * self._comfort, time_gap)
+        last = _when(going.x + going.v**2 / (2 * self._comfort), merge.start)
+        x = np.interp(last, TIMES, going.x) - context.ego.length - self._settings.perception.range
+        return self._can_follow(going, [Vehicle(0, x - merge.limit * last, 0.0, merge.limit)], FIRM * self._comfort)
 
     def _on_the_main_road(self) -> list[Vehicle]:
         """Those in the lane that we join or on their way into it, whether we are sure of them or not."""
@@ -101,18 +102,24 @@ class GivingWay:
             and one.id != BARRIER
         ]
 
-    def _can_follow(self, going: Outcome, others: Sequence[Vehicle], braking: float, time_gap: float) -> bool:
-        """Whether each is past us as we cross the line, or else keeps its distance by braking once it notices us."""
-        context, margin, line = self._context, self._envelope.margin, max(self._merge.start, going.x[0])
-        crosses = _when(going.x, line)
+    def _can_follow(self, going: Outcome, others: Sequence[Vehicle], braking: float) -> bool:
+        """Whether we can follow each as we cross the line, or else it can follow us by braking once it notices us."""
+        context, envelope, line = self._context, self._envelope, max(self._merge.start, going.x[0])
+        crosses, margin = _when(going.x, line), envelope.margin
         rear = np.interp(crosses + TIMES, TIMES, going.x, right=np.inf) - context.ego.length
+        # The guard takes a vehicle for our leader shortly before it is in our way.
+        early = min(REACTS_IN, crosses)
+        x, speed = (float(np.interp(crosses - early, TIMES, row)) for row in (going.x, going.v))
+        stops_at = x + envelope.stopping(speed, envelope.time_gap, envelope.brake)
         for other in others:
             v = max(other.v, 0.0)
             front = other.x + v * (crosses + context.begin - context.t)
+            if front - other.length - margin > max(line, stops_at + early * v - envelope.run_out(v, 0.0)):
+                continue
             slowing_for = (TIMES - REACTS_IN).clip(0.0, v / braking)
             speeds = v - braking * slowing_for
             gaps = rear - front - v * np.minimum(TIMES, REACTS_IN) - slowing_for * (v + speeds) / 2
-            if front - other.length < line + margin and (gaps < margin + time_gap * speeds).any():
+            if (gaps < margin + self._settings.gap.merge * speeds).any():
                 return False
         return True
 

@@ -6,7 +6,7 @@ cdef double MARGIN, AT_REST, GROWS_BY, STANDING_EARLY
 cdef class Envelope:
     cdef readonly double time_gap, brake, their_brake, uncertainty, margin
     cdef double _speed_doubt, _staleness, _answers_in
-    cdef double run_out(self, double v, double grace)
-    cdef double stopping(self, double v, double time_gap, double brake)
+    cpdef double run_out(self, double v, double grace)
+    cpdef double stopping(self, double v, double time_gap, double brake)
     cpdef double distance(self, double rear, double front, double time_gap, double brake)
     cdef double steady(self, double v, double t, double to_wall, double to_bumper)

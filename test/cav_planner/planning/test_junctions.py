@@ -61,8 +61,13 @@ def test_it_does_not_crawl_down_a_hill_towards_a_slow_bend():
 
 
 def test_the_driver_is_not_asked_while_it_only_brakes_for_a_limit_before_the_roads_end():
-    pieces = (Piece(-FAR, 400, (30.0,)), Piece(400, 475, (14.0,)), Piece(475, 560, (30.0,)), Piece(560, FAR, (0.0,)))
-    run = drive(scene(30, duration=25, road=Road(pieces, forks=(Fork(390, (0,)),))), **ROAD_PROFILE)
+    pieces = (Piece(-FAR, 400, (30.0,)), Piece(400, 475, (14.0,)), Piece(475, 510, (30.0,)), Piece(510, FAR, (0.0,)))
+    road = Road(pieces, forks=(Fork(390, (0,)),))
+
+    def told_all(given):
+        return replace(given, feeds=tuple(replace(one, road=road) for one in given.feeds))
+
+    run = drive(scene(30, duration=25, road=road), told_all, **ROAD_PROFILE)
     asked = [plan.takeover for plan in run.plans].index(Takeover.ROAD_END)
     assert 350 < run.scenes[asked].ego.x < 400
 
