@@ -29,6 +29,7 @@ class Memory(NamedTuple):
     challenge: Challenge | None = None
     wheel: Wheel | None = None
     takeover: Request | None = None
+    joins: bool = False
 
     def text(self) -> str:
         return json.dumps(self, separators=(",", ":"), default=astuple)
@@ -40,7 +41,7 @@ class Memory(NamedTuple):
             lanes, links, tried, move, changed_lane_at, staleness, *later = json.loads(text)
             # Earlier releases wrote fewer of these.
             later += list(cls._field_defaults.values())[len(later) :]
-            noise, gap, announced_at, challenge, wheel, takeover = later
+            noise, gap, announced_at, challenge, wheel, takeover, joins = later
             return cls(
                 {int(lane): _history(LaneHistory(*rest)) for lane, rest in lanes.items()},
                 [_link(Link(*link)) for link in links],
@@ -54,6 +55,7 @@ class Memory(NamedTuple):
                 Challenge(*challenge) if challenge else None,
                 Wheel(DriverCommand(*wheel[0]), wheel[1]) if wheel else None,
                 Request(Takeover(takeover[0]), takeover[1]) if takeover else None,
+                bool(joins),
             )
         except (ValueError, TypeError, AttributeError, LookupError):
             return None

@@ -104,7 +104,7 @@ class Planner:
         return Memory(
             self._estimator.history, list(platoon.by_role.values()), list(platoon.tried.values()),
             change.move, change.changed_at, self._perceiver.staleness, self._perceiver.tracker.sideways_noise,
-            change.gap, change.announced_at, change.challenge, self._wheel, self._takeover,
+            change.gap, change.announced_at, change.challenge, self._wheel, self._takeover, change.joins,
         )  # fmt: skip
 
     def recall(self, memory: Memory) -> None:
@@ -112,7 +112,7 @@ class Planner:
         self._estimator.history, self._perceiver.staleness = memory.lanes, memory.staleness
         self._perceiver.tracker.sideways_noise = memory.sideways_noise or self._settings.perception.speed_noise
         self._commitment = Commitment(
-            memory.move, memory.changed_lane_at, memory.chosen_gap, memory.announced_at, memory.challenge
+            memory.move, memory.changed_lane_at, memory.chosen_gap, memory.announced_at, memory.challenge, memory.joins
         )
         self._platoon.recall(memory.links, memory.tried)
         self._wheel, self._takeover = memory.wheel or Wheel(), memory.takeover
@@ -252,7 +252,7 @@ class Planner:
             move = before.move._replace(end=context.begin + context.horizon)  # a path at a crawl can be taken up again
         leaves = manoeuvre.lane != context.lane or (move is not None and move.changes_lane)
         gap = gaps.remembered(context, manoeuvre) if leaves else None
-        self._commitment = before.after(move, gap, choice.announces, context)
+        self._commitment = before.after(move, gap, choice.announces, context)._replace(joins=manoeuvre.joins)
         if not isinstance(choice.chosen, str):
             self._platoon.decide(choice.chosen.schedule.offer, choice.chosen.schedule.leave_x)
         lane = percept.lanes[move.lane if move and move.changes_lane else context.lane]

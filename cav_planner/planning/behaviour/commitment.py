@@ -37,6 +37,8 @@ class Commitment(NamedTuple):
     """The one that we line up with or move into."""
     announced_at: float = math.inf
     challenge: Challenge | None = None
+    joins: bool = False
+    """Whether we have set off for a gap in a road that has the right of way."""
 
     @property
     def is_timed(self) -> bool:

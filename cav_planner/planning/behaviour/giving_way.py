@@ -4,7 +4,9 @@ Each cycle asks what would come of going now. Since we wait a run-up short of th
 that brings us over it on the move and right behind a vehicle, which takes a far shorter gap than a start at the line.
 """
 
+import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,8 +33,28 @@ def next_merge(context: PlanningContext, lane: int) -> Merge | None:
     return next((one for one in ours if start.x < one.end and one.start < reach), None)
 
 
+class _Other(NamedTuple):
+    """A vehicle on the main road, as it is expected to drive unless we come in."""
+
+    length: float
+    times: Floats
+    front: Floats
+    v: Floats
+
+    @classmethod
+    def steady(cls, vehicle: Vehicle) -> "_Other":
+        return cls(vehicle.length, np.zeros(1), np.array([vehicle.x]), np.array([vehicle.v]))
+
+    def at(self, t: float) -> tuple[float, float]:
+        """Its front and its speed, which it holds after the last of its times."""
+        front, v = (float(np.interp(t, self.times, row)) for row in (self.front, self.v))
+        return front + v * max(t - self.times.item(-1), 0.0), max(v, 0.0)
+
+
 class GivingWay:
-    def __init__(self, settings: Settings, context: PlanningContext, merge: Merge) -> None:
+    def __init__(self, settings: Settings, context: PlanningContext, merge: Merge, has_set_off: bool) -> None:
+        # A start that noise calls off uses up the run-up, so the time gap is needed only to set off.
+        self._has_set_off, self._time_gap = has_set_off, 0.0 if has_set_off else settings.gap.merge
         self._settings, self._context, self._merge = settings, context, merge
         self._comfort, self._envelope = settings.vehicle.max_acceleration, Envelope(settings, context.surroundings)
 
@@ -40,10 +62,15 @@ class GivingWay:
         """What to drive in our lane. Its course is left as that needs it."""
         context, merge, start, others = self._context, self._merge, self._context.start, self._on_the_main_road()
         course.give_way(False)
-        going = roll_out(Manoeuvre(context.lane, self._follower()))
+        going = roll_out(Manoeuvre(context.lane, self._follower(), joins=True))
         # Those who have seen us set off over the line are answering that already.
-        if (start.x > merge.start and start.a > 0) or self._has_gap(going.outcome, others):
+        if (start.x > merge.start and self._has_set_off) or self._has_gap(going.outcome, others):
             return going
+        # If the gap's leader turns out late, easing off for it saves the gap.
+        if self._has_set_off and (follower := self._follower(going.outcome)) != going.manoeuvre.follower:
+            eased = roll_out(going.manoeuvre._replace(follower=follower))
+            if self._has_gap(eased.outcome, others):
+                return eased
         course.give_way(True)
         waiting = roll_out(Manoeuvre(context.lane))
         over = waiting.outcome.x[-1] - merge.start
@@ -55,30 +82,37 @@ class GivingWay:
         course.give_way(False)  # a stop in the main road's way is worse than a short gap
         return going
 
-    def _follower(self) -> int:
-        """The first on the main road to stay ahead of, once it is our turn."""
+    def _follower(self, going: Outcome | None = None) -> int:
+        """Once it is our turn, the first on the main road that is behind us: now, and as `going` crosses the line."""
         context, surroundings = self._context, self._context.surroundings
         x, lanes = surroundings.vehicles.x, surroundings.lanes
         if ((lanes == context.lane) & (x > context.ego.x) & (x < self._merge.start)).any():
             return NOBODY
         behind = (lanes == context.lane + self._merge.side) & (x < context.ego.x - context.ego.length)
+        if going is not None:
+            behind &= (
+                x + surroundings.vehicles.v * _when(going.x, self._merge.start) < self._merge.start - context.ego.length
+            )
         return int(max((behind & (surroundings.vehicles.id != BARRIER)).nonzero()[0], default=NOBODY))
 
-    def _has_gap(self, going: Outcome, others: Sequence[Vehicle]) -> bool:
+    def _has_gap(self, going: Outcome, others: Sequence[_Other]) -> bool:
         """Whether driving on as rolled out takes no harder braking than may be asked of anyone on the main road."""
         context, merge = self._context, self._merge
         if going.x[-1] < merge.start:  # a queue holds us back, and nothing is known of the gaps after it
             return False
         if not self._can_follow(going, others, RISKY * self._comfort):
             return False
-        if context.start.x + context.ego.length > merge.start - SHORT_OF_THE_LINE:  # waiting would show no more
-            return True
+        if context.start.x + context.ego.length > merge.start - SHORT_OF_THE_LINE:
+            # Waiting would show no more. But a start that has to slow down again is early, and wastes the run-up.
+            speeds = going.v[: going.x.searchsorted(merge.start) + 1]
+            return self._has_set_off or bool(speeds[-1] == speeds.max())
         # Somebody may be just out of sight when we can last stop. That is unlikely, so firm braking will do.
         last = _when(going.x + going.v**2 / (2 * self._comfort), merge.start)
         x = np.interp(last, TIMES, going.x) - context.ego.length - self._settings.perception.range
-        return self._can_follow(going, [Vehicle(0, x - merge.limit * last, 0.0, merge.limit)], FIRM * self._comfort)
+        unseen = _Other.steady(Vehicle(0, x - merge.limit * last, 0.0, merge.limit))
+        return self._can_follow(going, [unseen], FIRM * self._comfort)
 
-    def _on_the_main_road(self) -> list[Vehicle]:
+    def _on_the_main_road(self) -> list[_Other]:
         """Those in the lane that we join or on their way into it, whether we are sure of them or not."""
         context, merge = self._context, self._merge
         road, forecast, surroundings = context.road, context.forecast, context.surroundings
@@ -86,23 +120,21 @@ class GivingWay:
         def lanes_over(y: float) -> float:
             return merge.side * (y - road.centre(merge.lane)) / road.lane_width
 
-        ends = zip(forecast.y[:, -1].tolist(), (forecast.front[:, -1] > merge.end).tolist(), strict=True)
-        # Who has met our road by the forecast's end has moved up a lane.
-        later = [lanes_over(y) + has_met for y, has_met in ends]
-        seen = [
-            *zip(surroundings.vehicles.rows(), later, strict=True),
-            *((one, np.inf) for one, *_ in surroundings.doubtful),
-        ]
-        return [
-            one
-            for one, then in seen
-            if lanes_over(one.y) > 0.5
-            and min(lanes_over(one.y), then) < 1.5
-            and one.x - one.length < merge.end
-            and one.id != BARRIER
-        ]
+        def is_on_it(one: Vehicle, later: float) -> bool:
+            now = lanes_over(one.y)
+            return now > 0.5 and min(now, later) < 1.5 and one.x - one.length < merge.end and one.id != BARRIER
 
-    def _can_follow(self, going: Outcome, others: Sequence[Vehicle], braking: float) -> bool:
+        # Who has met our road by the forecast's end has moved up a lane.
+        sure = [
+            _Other(one.length, forecast.times, front, v)
+            for one, front, v, y in zip(
+                surroundings.vehicles.rows(), forecast.front, forecast.v, forecast.y, strict=True
+            )
+            if is_on_it(one, lanes_over(y.item(-1)) + (front.item(-1) > merge.end))
+        ]
+        return sure + [_Other.steady(one) for one, *_ in surroundings.doubtful if is_on_it(one, math.inf)]
+
+    def _can_follow(self, going: Outcome, others: Sequence[_Other], braking: float) -> bool:
         """Whether we can follow each as we cross the line, or else it can follow us by braking once it notices us."""
         context, envelope, line = self._context, self._envelope, max(self._merge.start, going.x[0])
         crosses, margin = _when(going.x, line), envelope.margin
@@ -112,14 +144,13 @@ class GivingWay:
         x, speed = (float(np.interp(crosses - early, TIMES, row)) for row in (going.x, going.v))
         stops_at = x + envelope.stopping(speed, envelope.time_gap, envelope.brake)
         for other in others:
-            v = max(other.v, 0.0)
-            front = other.x + v * (crosses + context.begin - context.t)
+            front, v = other.at(crosses + context.begin - context.t)
             if front - other.length - margin > max(line, stops_at + early * v - envelope.run_out(v, 0.0)):
                 continue
             slowing_for = (TIMES - REACTS_IN).clip(0.0, v / braking)
             speeds = v - braking * slowing_for
             gaps = rear - front - v * np.minimum(TIMES, REACTS_IN) - slowing_for * (v + speeds) / 2
-            if (gaps < margin + self._settings.gap.merge * speeds).any():
+            if (gaps < margin + self._time_gap * speeds).any():
                 return False
         return True
 

@@ -61,7 +61,9 @@ class Proposals:
         self._policies: dict[int, Policy] = {}
         here, self._merge = self._policy(context.lane), next_merge(context, context.lane)
         self._rollout = Rollout(settings, context, self.traffic, here, easing_for_doubts(settings, context))
-        self._joining = self._merge and GivingWay(settings, context, self._merge).decide(here.course, self._in_lane)
+        self._joining = self._merge and GivingWay(settings, context, self._merge, commitment.joins).decide(
+            here.course, self._in_lane
+        )
         self.mergers = gaps.mergers(context, self._own)
 
     def staying(self) -> list[Drive]:

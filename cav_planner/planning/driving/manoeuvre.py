@@ -49,6 +49,8 @@ class Manoeuvre(NamedTuple):
     """Whether it avoids a collision, and so needs neither notice nor comfort."""
     may_stop: bool = False
     """Whether our lane ends, so that whoever is behind us in it must slow down as well."""
+    joins: bool = False
+    """Whether it drives on into a road that has the right of way."""
 
 
 class Outcome(NamedTuple):

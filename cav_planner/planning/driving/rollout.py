@@ -104,7 +104,7 @@ class Rollout:
         self._table, self._ys, self._there, self._evades = table, table[Y], there, manoeuvre.evades
         self._table[X, 0], self._table[V, 0], self._table[A, 0] = start.x, start.v, start.a
         self._slot.aim_for(manoeuvre)
-        self._way.kept_behind = manoeuvre.follower
+        self._way.kept_behind = manoeuvre.follower if manoeuvre.joins else -1
         self._forced, self._slides, self._crawls_until, self._is_trial = 0.0, False, -1, False
         return table
 

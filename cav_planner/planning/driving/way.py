@@ -27,7 +27,7 @@ class Way:
         self._steps = np.zeros((traffic.count, 5), dtype=np.int64)
         self._laid_from = 0
         self.kept_behind = -1
-        """The follower of the manoeuvre's gap. It and those after it are not waited for while they are behind us."""
+        """The follower in a road that we join. It and those after it are not waited for while they are behind us."""
         self.follower = self.binding = -1
         """Of the last `look`: the nearest that stays behind, and the one that calls for the most braking."""
         self.safe = self.wall = self.bumper = 0.0
@@ -131,10 +131,13 @@ class Way:
         if traffic.speed(vehicle, step) < 0 and last == NEVER:  # it comes on for as long as we take to stop
             room = (traffic.wall(vehicle, step) - x) * v / (v - 2 * traffic.speed(vehicle, step))
             return -v * v / (2 * max(room, CLEARANCE))
-        most, ahead = 1e12, max(first - step, SOONEST)
+        soonest = max(first - step, SOONEST)
+        most, ahead = 1e12, soonest
         while ahead <= LATEST and max(first, step) <= last:
             then = min(step + ahead, last + 1)
             to_wall, to_bumper = traffic.wall(vehicle, then) - x, traffic.rear(vehicle, then) - gap - x
-            most = min(most, traffic.envelope.steady(v, (then - step) * traffic.step, to_wall, to_bumper))
+            steady = traffic.envelope.steady(v, (then - step) * traffic.step, to_wall, to_bumper)
+            # With a follower closing in, speed that may be gained at all is gained at once.
+            most = min(most, steady * ahead / soonest if steady > 0 and self.kept_behind >= 0 else steady)
             ahead += 1 + ahead // 2
         return most

@@ -91,10 +91,13 @@ def passing_rules(settings: Settings, context: PlanningContext, lane: int, limit
 
 
 def _stays_in_the_way(context: PlanningContext, index: int, aside: float) -> bool:
-    """One that moves across is changing lane, which the forecast deals with."""
+    """One that moves across is changing lane or merging with its road, which the forecast deals with."""
     vehicles, ego = context.surroundings.vehicles, context.ego
     is_behind = vehicles.x.item(index) <= ego.x - ego.length
-    return vehicles.vy.item(index) * aside >= 0 and vehicles.id.item(index) != BARRIER and not is_behind
+    middle = vehicles.x.item(index) - vehicles.length.item(index) / 2
+    is_merging = any(merge.start < middle < merge.end for merge in context.road.merges if merge.gives_way)
+    is_steady = vehicles.vy.item(index) * aside >= 0 and not is_merging
+    return is_steady and vehicles.id.item(index) != BARRIER and not is_behind
 
 
 def _past(
