@@ -3,7 +3,7 @@
 import math
 
 from cav_planner.model.idm import Idm, idm_acceleration
-from cav_planner.model.quintics import coming_to_rest, evaluate
+from cav_planner.model.quintics import Quintic, coming_to_rest, evaluate
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
@@ -25,6 +25,9 @@ TOUCHING = 0.1
 
 
 class Human:
+    _lane: int
+    _curve: Quintic
+
     def __init__(self, settings: DriverSettings, road: Road, t: float, ego: Vehicle) -> None:
         """Takes the wheel now, and steers for the lane that the car is heading into."""
         self._settings, self.road = settings, road

@@ -90,9 +90,8 @@ class GivingWay:
             return NOBODY
         behind = (lanes == context.lane + self._merge.side) & (x < context.ego.x - context.ego.length)
         if going is not None:
-            behind &= (
-                x + surroundings.vehicles.v * _when(going.x, self._merge.start) < self._merge.start - context.ego.length
-            )
+            then = x + surroundings.vehicles.v * _when(going.x, self._merge.start)
+            behind &= then < self._merge.start - context.ego.length
         return int(max((behind & (surroundings.vehicles.id != BARRIER)).nonzero()[0], default=NOBODY))
 
     def _has_gap(self, going: Outcome, others: Sequence[_Other]) -> bool:
@@ -125,11 +124,10 @@ class GivingWay:
             return now > 0.5 and min(now, later) < 1.5 and one.x - one.length < merge.end and one.id != BARRIER
 
         # Who has met our road by the forecast's end has moved up a lane.
+        rows = zip(surroundings.vehicles.rows(), forecast.front, forecast.v, forecast.y, strict=True)
         sure = [
             _Other(one.length, forecast.times, front, v)
-            for one, front, v, y in zip(
-                surroundings.vehicles.rows(), forecast.front, forecast.v, forecast.y, strict=True
-            )
+            for one, front, v, y in rows
             if is_on_it(one, lanes_over(y.item(-1)) + (front.item(-1) > merge.end))
         ]
         return sure + [_Other.steady(one) for one, *_ in surroundings.doubtful if is_on_it(one, math.inf)]

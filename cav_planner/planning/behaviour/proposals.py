@@ -61,9 +61,8 @@ class Proposals:
         self._policies: dict[int, Policy] = {}
         here, self._merge = self._policy(context.lane), next_merge(context, context.lane)
         self._rollout = Rollout(settings, context, self.traffic, here, easing_for_doubts(settings, context))
-        self._joining = self._merge and GivingWay(settings, context, self._merge, commitment.joins).decide(
-            here.course, self._in_lane
-        )
+        giving_way = self._merge and GivingWay(settings, context, self._merge, commitment.joins)
+        self._joining = giving_way.decide(here.course, self._in_lane) if giving_way else None
         self.mergers = gaps.mergers(context, self._own)
 
     def staying(self) -> list[Drive]:
