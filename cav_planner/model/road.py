@@ -9,10 +9,15 @@ from itertools import groupby
 from numbers import Integral
 from typing import NamedTuple
 
+import numpy as np
+
+from cav_planner.model.arrays import Floats
+
 STEEPEST = 0.5
 """Rise over run. No street is as steep, so a larger grade was meant in per cent."""
 JOINT = 1e-3
 """Metres from a boundary at which the stretch on either side is looked up, so that rounding does not decide."""
+_NO_SPANS = np.empty((0, 2))
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ class Merge(NamedTuple):
     end: float
     gives_way: bool
     """Whether it is this lane that must wait for a gap, at `start`."""
+    limit: float
+    """m/s on the other road."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,10 @@ class Road:
         return {key: list(lines) for key, lines in groupby(sorted(self.solid_lines), lambda line: line[:2])}
 
     @cached_property
+    def _spans(self) -> dict[tuple[int, int], Floats]:
+        return {key: np.array([line[2:] for line in lines], dtype=float) for key, lines in self._lines.items()}
+
+    @cached_property
     def closures(self) -> tuple[Closure, ...]:
         return tuple(
             Closure(lane, piece.start, piece.end)
@@ -99,6 +110,19 @@ class Road:
             for lane, limit in enumerate(piece.speed_limits)
             if limit == 0
         )
+
+    @cached_property
+    def exits_begin(self) -> tuple[float, ...]:
+        """For each fork, from where a lower limit is its own: as far back as its lanes are slower than another."""
+        found = []
+        for x, lanes in self.forks:
+            begins = x
+            for piece in self.pieces[self.piece_index(x - JOINT) :: -1]:
+                if not 0 < max(piece.speed_limits[lane] for lane in lanes) < max(piece.speed_limits):
+                    break
+                begins = min(begins, piece.start)
+            found.append(begins)
+        return tuple(found)
 
     @cached_property
     def fault(self) -> str:
@@ -134,6 +158,9 @@ class Road:
                 ):
                     expected = f"a {kind.__name__} in a lane, with a side of 1 or -1 and a start before its end"
                     return f"{name}[{index}]: expected {expected}, got {one!r}"
+        for index, merge in enumerate(self.merges):
+            if not (_are_numbers((merge.limit,)) and 0 < merge.limit < math.inf):
+                return f"merges[{index}].limit: expected a speed above 0, got {merge.limit!r}"
         for index, fork in enumerate(self.forks):
             is_placed = isinstance(fork, Fork) and _are_numbers((fork.x,)) and isinstance(fork.lanes, tuple | list)
             if not (is_placed and fork.lanes and all(map(self._is_lane, fork.lanes))):
@@ -187,11 +214,19 @@ class Road:
         """Where a lane may not be left to one side, in order."""
         return self._lines.get((lane, side), [])
 
+    def solid_spans(self, lane: int, side: int) -> Floats:
+        """The same as rows of a start and an end."""
+        return self._spans.get((lane, side), _NO_SPANS)
+
     def opens_at(self, lane: int, side: int, x: float) -> float:
         """The first place from x on at which a lane may be left to one side."""
         for line in self.solid(lane, side):
             x = line.end if line.start <= x < line.end else x
         return x
+
+    def open_until(self, lane: int, side: int, x: float) -> float:
+        """Where the first solid line on one side of a lane starts, of those that last beyond x."""
+        return next((line.start for line in self.solid(lane, side) if line.end > x), math.inf)
 
     def open_since(self, lane: int, side: int, x: float) -> float:
         """Where the last solid line on one side of a lane ends, of those that end before x."""

@@ -103,7 +103,7 @@ class Planner:
         return Memory(
             self._estimator.history, list(platoon.by_role.values()), list(platoon.tried.values()),
             change.move, change.changed_at, self._perceiver.staleness, self._perceiver.tracker.sideways_noise,
-            change.gap, change.announced_at, change.challenge, self._wheel, self._takeover,
+            change.gap, change.announced_at, change.challenge, self._wheel, self._takeover, change.joins,
         )  # fmt: skip
 
     def recall(self, memory: Memory) -> None:
@@ -111,7 +111,7 @@ class Planner:
         self._estimator.history, self._perceiver.staleness = memory.lanes, memory.staleness
         self._perceiver.tracker.sideways_noise = memory.sideways_noise or self._settings.perception.speed_noise
         self._commitment = Commitment(
-            memory.move, memory.changed_lane_at, memory.chosen_gap, memory.announced_at, memory.challenge
+            memory.move, memory.changed_lane_at, memory.chosen_gap, memory.announced_at, memory.challenge, memory.joins
         )
         self._platoon.recall(memory.links, memory.tried)
         self._wheel, self._takeover = memory.wheel or Wheel(), memory.takeover
@@ -138,6 +138,7 @@ class Planner:
         self._commitment = Commitment()
         self._wheel = Wheel(self._wheel.command)
         self._last = self._takeover = None
+        self._y_when_fed = 0.0
         self._configure(self._given.planner.period)
 
     def _configure(self, period: float) -> None:
@@ -166,13 +167,24 @@ class Planner:
         return ""
 
     def _keep_numbering(self, scene: Scene) -> Scene:
-        """When the lanes get new numbers, all that was known of them is in the wrong place."""
-        if not scene.feeds:
+        """When the lanes get new numbers, all that is known of them has moved across as far as we seem to have."""
+        last = self._perceiver.tracker.feed
+        if not scene.feeds or (last and all(feed.t <= last.t for feed in scene.feeds)):
             return scene
-        numbering, last = max(scene.feeds, key=lambda feed: feed.t).road.numbering, self._perceiver.tracker.feed
-        if last and numbering != last.road.numbering:
-            self._forget()
-        return replace(scene, feeds=tuple(feed for feed in scene.feeds if feed.road.numbering == numbering))
+        road = max(scene.feeds, key=lambda feed: feed.t).road
+        if last and road.numbering != last.road.numbering:
+            self._renumber(round((scene.ego.y - self._y_when_fed) / road.lane_width), road.lane_width)
+        self._y_when_fed = scene.ego.y
+        return replace(scene, feeds=tuple(feed for feed in scene.feeds if feed.road.numbering == road.numbering))
+
+    def _renumber(self, by: int, lane_width: float) -> None:
+        """The plan starts again from the measured state, since a new route may have moved us by part of a lane too."""
+        for track in self._perceiver.tracker.tracks:
+            track.move_across(by * lane_width)
+        self._estimator.history = {lane + by: one for lane, one in self._estimator.history.items()}
+        if (asked := self._wheel.asked_lane) is not None:
+            self._wheel = self._wheel._replace(asked_lane=asked + by)
+        self._odometry, self._commitment, self._last = OdometryFilter(self._settings), Commitment(), None
 
     def _perceive(self, scene: Scene) -> Percept:
         """Where the new plan starts, who is around, where they will be, and what each lane offers."""
@@ -241,7 +253,7 @@ class Planner:
             return Choice(f"no feasible plan: {ruled_out}", proposals.staying()[:1], search.fates)
         self._commitment = search.commitment
         is_crawl_due = chosen.drive.outcome.at_a_crawl and proposals.is_due(chosen.drive)
-        announces = is_crawl_due or bool(route.urgency(chosen.drive.manoeuvre.lane))
+        announces = is_crawl_due or route.calls_for(chosen.drive.manoeuvre.lane)
         return Choice(chosen, proposals.ways_to_drive(chosen.drive), search.fates, announces)
 
     def _commit(self, percept: Percept, choice: Choice, answer: Answer) -> None:
@@ -251,7 +263,7 @@ class Planner:
             move = before.move._replace(end=context.begin + context.horizon)  # a path at a crawl can be taken up again
         leaves = manoeuvre.lane != context.lane or (move is not None and move.changes_lane)
         gap = gaps.remembered(context, manoeuvre) if leaves else None
-        self._commitment = before.after(move, gap, choice.announces, context)
+        self._commitment = before.after(move, gap, choice.announces, context)._replace(joins=manoeuvre.joins)
         if not isinstance(choice.chosen, str):
             self._platoon.decide(choice.chosen.schedule.offer, choice.chosen.schedule.leave_x)
         lane = percept.lanes[move.lane if move and move.changes_lane else context.lane]

@@ -3,7 +3,7 @@
 import math
 
 from cav_planner.model.idm import Idm, idm_acceleration
-from cav_planner.model.quintics import coming_to_rest, evaluate
+from cav_planner.model.quintics import Quintic, coming_to_rest, evaluate
 from cav_planner.model.road import Road
 from cav_planner.model.trajectory import State
 from cav_planner.model.vehicles import Vehicle, Vehicles
@@ -22,6 +22,9 @@ FIRM_BRAKING, BRAKING_TIME = 3.0, 1.5
 
 
 class Human:
+    _lane: int
+    _curve: Quintic
+
     def __init__(self, settings: DriverSettings, road: Road, t: float, ego: Vehicle) -> None:
         """Takes the wheel now, and steers for the lane that the car is heading into."""
         self._settings, self.road = settings, road
@@ -31,6 +34,10 @@ class Human:
 
     def brake(self, t: float) -> None:
         self._brakes_until = t + BRAKING_TIME
+
+    def follow(self, road: Road, renumbered_by: int) -> None:
+        self.road, self._lane = road, min(max(self._lane + renumbered_by, 0), road.lanes - 1)
+        self._curve = (self._curve[0] + renumbered_by * road.lane_width, *self._curve[1:])
 
     def change_lane(self, side: int, t: float, ego: Vehicle, others: Vehicles) -> None:
         """If that lane is open and has room."""

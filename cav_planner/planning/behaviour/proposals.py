@@ -9,14 +9,14 @@ from itertools import islice
 import numpy as np
 
 from cav_planner.model.braking import CRAWLING
-from cav_planner.model.road import Merge
 from cav_planner.model.settings import Settings
 from cav_planner.model.trajectory import INSTANT
-from cav_planner.planning.behaviour import gaps, giving_way
+from cav_planner.planning.behaviour import exits, gaps
 from cav_planner.planning.behaviour.commitment import Commitment, heads_for
+from cav_planner.planning.behaviour.giving_way import GivingWay, next_merge
 from cav_planner.planning.behaviour.route import Route
-from cav_planner.planning.driving.course import Course
-from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, ROLLING, Manoeuvre, RuledOut
+from cav_planner.planning.driving.course import Course, Place
+from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, RISKY, ROLLING, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.rollout import Rollout
@@ -28,9 +28,8 @@ from cav_planner.planning.optimisation.pull_out import QUEUEING, is_dead_end, pu
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.intrusions import PARKED
 from cav_planner.planning.perception.lanes import LaneEstimate
-from cav_planner.planning.perception.prediction import STEP, STEPS
+from cav_planner.planning.perception.prediction import STEP, TIMES
 
-TIMES = STEP * np.arange(STEPS + 1.0)
 TIMED_FROM = 1.2  # s before its start at which a lane change is timed, so that other planners see it coming
 KEPT_MARGIN = 0.7  # share of the follower's gap that a change still needs once it is timed, so noise cannot undo it
 URGENT_ENTRY = 0.7  # share of `gap.entry` that is given up at the last moment
@@ -40,7 +39,6 @@ PULL_OUT_ROOM = 4.0  # m beyond the standstill gap that are left behind a stoppe
 WORTH_WAITING = 8.0  # s that reaching a gap may take, where the change is a matter of choice and traffic flows
 GAP_LOYALTY = 6.0  # s sooner that another gap must open, since a guess at that is noisy and lining up takes time
 LINES_UP_FOR = 10.0  # s before a solid line ends from which a gap beyond it is sought
-RISKY = 1.5  # times the comfort bound of braking, ours or a follower's, from which turning back is weighed
 
 
 class Proposals:
@@ -60,15 +58,18 @@ class Proposals:
             route,
         )
         self.traffic, self._own = Traffic(settings, context), lanes[context.lane]
-        self._prepare(None)
-        merge = giving_way.next_merge(context)
-        if merge and giving_way.must_wait(settings, context, merge, self._in_lane(Manoeuvre(context.lane)).outcome):
-            self._prepare(merge)
+        self._policies: dict[int, Policy] = {}
+        here, self._merge = self._policy(context.lane), next_merge(context, context.lane)
+        self._rollout = Rollout(settings, context, self.traffic, here, easing_for_doubts(settings, context))
+        giving_way = self._merge and GivingWay(settings, context, self._merge, commitment.joins)
+        self._joining = giving_way.decide(here.course, self._in_lane) if giving_way else None
         self.mergers = gaps.mergers(context, self._own)
 
     def staying(self) -> list[Drive]:
         """In our lane, and clear of whoever must come into it."""
         line, lane = self.mergers, self._context.lane
+        if self._joining and (self._joining.manoeuvre.follower != NOBODY or not line):
+            return [self._joining]
         ends = (
             [gaps.ends_of(line, gap) for gap in gaps.within_reach(self._context, line)] if line else [(NOBODY, NOBODY)]
         )
@@ -88,6 +89,8 @@ class Proposals:
         opens_at = context.road.opens_at(context.lane, lane - context.lane, context.start.x)
         if opens_at - context.start.x > LINES_UP_FOR * max(context.start.v, FLOWING):
             return []
+        if self._merge and opens_at > self._merge.start:  # lining up would spoil the gap that we join
+            return []
         line, platoon = self._line(lane), context.surroundings.vehicles.platoon
         chosen = [self.chosen_gap(lane)] if self._commitment.lane(context) == lane else []
         beside, *others = gaps.within_reach(context, line)
@@ -100,7 +103,9 @@ class Proposals:
         lasts = lateral.duration(self._settings, context, evades)
         earliest = 0.0 if evades else self._notice_left(lane, lasts)
         patience = WORTH_WAITING if context.start.v > FLOWING else TIMED_FROM
-        latest = STEP if evades else math.inf if self._route.urgency(lane) else earliest + patience * (1 + len(chosen))
+        latest = (
+            STEP if evades else math.inf if self._route.calls_for(lane) else earliest + patience * (1 + len(chosen))
+        )
         ys, goal = self._sampled(self._own_path), context.road.centre(lane) + self._lanes[lane].offset
         drives = [
             Drive(one, self._rollout.seeking(one, self._policy(lane), ys, goal, earliest, latest, lasts), None)
@@ -189,12 +194,6 @@ class Proposals:
             LateralMove(context.lane, lane, start, end, self._lanes[lane].offset), context, context.begin, context.start
         )
 
-    def _prepare(self, waits_at: Merge | None) -> None:
-        settings, context, self._waits_at = self._settings, self._context, waits_at
-        self._policies: dict[int, Policy] = {}
-        easing = easing_for_doubts(settings, context)
-        self._rollout = Rollout(settings, context, self.traffic, self._policy(context.lane), easing)
-
     def _timed(self, drive: Drive) -> Drive:
         """Raises RuledOut."""
         begins = drive.outcome.begins
@@ -274,6 +273,7 @@ class Proposals:
             # Through noise, we would see a rival come too late.
             can_wait and context.surroundings.speed_uncertainty > 0,
             evades,
+            route.ends,
         )
 
     def _notice_left(self, lane: int, lasts: float) -> float:
@@ -294,6 +294,17 @@ class Proposals:
             for other, _, _ in context.surroundings.doubtful
         )
 
+    @cached_property
+    def _in_time(self) -> list[Place]:
+        """For an exit that the chosen lane leads to."""
+        context, move, lane = self._context, self._commitment.move, self._commitment.lane(self._context)
+        if move is not None and move.changes_lane:
+            return exits.in_time(self._settings, context, move.origin, lane, move.start - context.begin)
+        if lane == context.lane:
+            return []
+        notice = self._notice_left(lane, lateral.duration(self._settings, context, False))
+        return exits.in_time(self._settings, context, context.lane, lane, notice)
+
     def _policy(self, lane: int) -> Policy:
         if lane not in self._policies:
             settings, context, estimate = self._settings, self._context, self._lanes[lane]
@@ -302,9 +313,9 @@ class Proposals:
                 one is not estimate and one.speed > CREEPING and one.ends_in > 0 for one in self._lanes.values()
             )
             pace = pace_in(settings, context, estimate, settings.gap.standstill + PULL_OUT_ROOM * is_passed)
-            self._policies[lane] = Policy(
-                settings, self.traffic, Course(settings, context, estimate, self._waits_at), pace, estimate
-            )
+            for_exits = exits.short_openings(settings, context, lane) + self._in_time
+            course = Course(settings, context, estimate, next_merge(context, lane), for_exits)
+            self._policies[lane] = Policy(settings, self.traffic, course, pace, estimate)
         return self._policies[lane]
 
 

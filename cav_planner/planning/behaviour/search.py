@@ -13,7 +13,7 @@ from cav_planner.planning.behaviour.commitment import Commitment
 from cav_planner.planning.behaviour.cost import CostModel
 from cav_planner.planning.behaviour.cost_terms import CostTerm, Motion, Option
 from cav_planner.planning.behaviour.platoon_protocol import PlatoonProtocol
-from cav_planner.planning.behaviour.proposals import TIMES, Proposals
+from cav_planner.planning.behaviour.proposals import Proposals
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.behaviour.schedule import Schedule, Scheduler
 from cav_planner.planning.behaviour.sequences import Membership
@@ -22,6 +22,7 @@ from cav_planner.planning.driving.manoeuvre import FLOWING, RuledOut
 from cav_planner.planning.optimisation.optimiser import Drive
 from cav_planner.planning.perception.context import PlanningContext
 from cav_planner.planning.perception.lanes import LaneEstimate
+from cav_planner.planning.perception.prediction import TIMES
 
 RESTLESSNESS = 1.5  # times the switching cost that is added just after a lane change
 SETTLING = 0.2  # share of `planner.settle_time` for which a choice must last just after a lane change
@@ -114,7 +115,7 @@ class Search:
     def evaluate(self, target: Target, to_beat: float = math.inf) -> Candidate:
         """Raises RuledOut, also if the target cannot cost less than `to_beat`."""
         option, margin = self._option(self._scheduler.towards(target)), self._margin(target)
-        own, is_urgent = self._context.lane, bool(self._route.urgency(target.lane))
+        own, is_urgent = self._context.lane, self._route.calls_for(target.lane)
         # A split puts the lane change off, so we drive on as we are.
         lane = own if option.schedule.change_after and not is_urgent else target.lane
         if lane != own and (at_least := sum(term.at_least(option) for term in self._terms)) + margin > to_beat:
@@ -154,7 +155,7 @@ class Search:
         """The one switching cost: for any lane but our own and the chosen one, unless we need to be there."""
         context, commitment = self._context, self.commitment
         margin = 0.0 if target.in_platoon == self._in_platoon else PLATOON_MARGIN
-        if target.lane in (context.lane, commitment.lane(context)) or self._route.urgency(target.lane):
+        if target.lane in (context.lane, commitment.lane(context)) or self._route.calls_for(target.lane):
             return margin
         is_return = target.lane - context.lane == self._settings.rules.keep_to.sign
         return margin + self._costs.switching * (1 if is_return else 1 + RESTLESSNESS * self._unsettled)
@@ -162,7 +163,7 @@ class Search:
     def _must_last(self, lane: int) -> float:
         """Seconds for which a lane must be the best before it is chosen."""
         planner, context = self._settings.planner, self._context
-        if lane == context.lane or self._route.urgency(lane):
+        if lane == context.lane or self._route.calls_for(lane):
             return planner.decide_after
         return (
             planner.decide_after * (IN_A_QUEUE if context.start.v < FLOWING else 1)

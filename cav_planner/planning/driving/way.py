@@ -26,6 +26,8 @@ class Way:
         self._comfort = settings.vehicle.max_acceleration
         self._steps = np.zeros((traffic.count, 5), dtype=np.int64)
         self._laid_from = 0
+        self.kept_behind = -1
+        """The follower in a road that we join. It and those after it are not waited for while they are behind us."""
         self.follower = self.binding = -1
         """Of the last `look`: the nearest that stays behind, and the one that calls for the most braking."""
         self.safe = self.wall = self.bumper = 0.0
@@ -81,7 +83,8 @@ class Way:
                 met = max(steps[vehicle, FIRST], step)
                 middle = x + v * (met - step) * traffic.step - self._length / 2
                 leads = traffic.front(vehicle, met) > middle and (met == step or not self._passes(vehicle, step, x, v))
-                steps[vehicle, ORDER] = 1 if leads else -1
+                is_kept_behind = vehicle <= self.kept_behind and traffic.front(vehicle, step) < x - self._length
+                steps[vehicle, ORDER] = 1 if leads and not is_kept_behind else -1
             is_there = self.stays(vehicle) and steps[vehicle, FIRST] <= step + SOONEST
             if not self.leads(vehicle):
                 self.follower = vehicle if is_there and traffic.front(vehicle, step) < x else self.follower
@@ -128,10 +131,13 @@ class Way:
         if traffic.speed(vehicle, step) < 0 and last == NEVER:  # it comes on for as long as we take to stop
             room = (traffic.wall(vehicle, step) - x) * v / (v - 2 * traffic.speed(vehicle, step))
             return -v * v / (2 * max(room, CLEARANCE))
-        most, ahead = 1e12, max(first - step, SOONEST)
+        soonest = max(first - step, SOONEST)
+        most, ahead = 1e12, soonest
         while ahead <= LATEST and max(first, step) <= last:
             then = min(step + ahead, last + 1)
             to_wall, to_bumper = traffic.wall(vehicle, then) - x, traffic.rear(vehicle, then) - gap - x
-            most = min(most, traffic.envelope.steady(v, (then - step) * traffic.step, to_wall, to_bumper))
+            steady = traffic.envelope.steady(v, (then - step) * traffic.step, to_wall, to_bumper)
+            # With a follower closing in, speed that may be gained at all is gained at once.
+            most = min(most, steady * ahead / soonest if steady > 0 and self.kept_behind >= 0 else steady)
             ahead += 1 + ahead // 2
         return most
