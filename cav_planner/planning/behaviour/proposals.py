@@ -16,7 +16,7 @@ from cav_planner.planning.behaviour.commitment import Commitment, heads_for
 from cav_planner.planning.behaviour.giving_way import GivingWay, next_merge
 from cav_planner.planning.behaviour.route import Route
 from cav_planner.planning.driving.course import Course, Place
-from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, NOBODY, RISKY, ROLLING, Manoeuvre, RuledOut
+from cav_planner.planning.driving.manoeuvre import CREEPING, FLOWING, INCHING, NOBODY, RISKY, Manoeuvre, RuledOut
 from cav_planner.planning.driving.pace import easing_for_doubts, pace_in
 from cav_planner.planning.driving.policy import Policy
 from cav_planner.planning.driving.rollout import Rollout
@@ -269,7 +269,7 @@ class Proposals:
             *gaps.ends_of(self._line(lane), gap),
             follower_gap * (KEPT_MARGIN if is_timed else 1.0),
             leader_gap,
-            ROLLING if route.ends else CREEPING,
+            INCHING if route.ends else CREEPING,
             # Through noise, we would see a rival come too late.
             can_wait and context.surroundings.speed_uncertainty > 0,
             evades,

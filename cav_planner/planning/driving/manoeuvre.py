@@ -12,7 +12,7 @@ from cav_planner.model.quintics import blend
 NOBODY = -1
 FLOWING = 8.0  # m/s below which traffic is a queue
 CREEPING = 3.0  # m/s at which a standing queue is still approached, and down to which we slow for a gap
-ROLLING = 1.0  # m/s, the same where our lane ends: a gap opens hardly sooner at rest, and is far slower to take
+INCHING = 1.0  # m/s, the same where our lane ends: a gap opens hardly sooner at rest, and is far slower to take
 REACTS_IN = 1.0  # s that another driver takes to answer us
 RISKY = 1.5  # times the comfort bound of braking: what UN Regulation 79 lets a lane change ask of the vehicle behind
 FIRM = 2.0  # times the comfort bounds: the most that is no emergency

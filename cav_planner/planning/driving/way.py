@@ -131,13 +131,10 @@ class Way:
         if traffic.speed(vehicle, step) < 0 and last == NEVER:  # it comes on for as long as we take to stop
             room = (traffic.wall(vehicle, step) - x) * v / (v - 2 * traffic.speed(vehicle, step))
             return -v * v / (2 * max(room, CLEARANCE))
-        soonest = max(first - step, SOONEST)
-        most, ahead = 1e12, soonest
+        most, ahead = 1e12, max(first - step, SOONEST)
         while ahead <= LATEST and max(first, step) <= last:
             then = min(step + ahead, last + 1)
             to_wall, to_bumper = traffic.wall(vehicle, then) - x, traffic.rear(vehicle, then) - gap - x
-            steady = traffic.envelope.steady(v, (then - step) * traffic.step, to_wall, to_bumper)
-            # With a follower closing in, speed that may be gained at all is gained at once.
-            most = min(most, steady * ahead / soonest if steady > 0 and self.kept_behind >= 0 else steady)
+            most = min(most, traffic.envelope.steady(v, (then - step) * traffic.step, to_wall, to_bumper))
             ahead += 1 + ahead // 2
         return most
