@@ -1,4 +1,8 @@
-"""Drives the public maps from ramp to exit in traffic, and judges each trace by a second reader of the map."""
+"""Drives the public maps from ramp to exit in traffic, and judges each trace by a second reader of the map.
+
+Each trip has a seed of its own, and its traffic is at the onset of congestion. A cycle's time is the planner's alone,
+over three trips on Town04 and three on the plain road in one process.
+"""
 
 import csv
 import time
