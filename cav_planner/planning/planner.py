@@ -175,7 +175,8 @@ class Planner:
         if last and road.numbering != last.road.numbering:
             self._renumber(round((scene.ego.y - self._y_when_fed) / road.lane_width), road.lane_width)
         self._y_when_fed = scene.ego.y
-        return replace(scene, feeds=tuple(feed for feed in scene.feeds if feed.road.numbering == road.numbering))
+        feeds = tuple(feed for feed in scene.feeds if feed.road.numbering == road.numbering)
+        return scene if len(feeds) == len(scene.feeds) else replace(scene, feeds=feeds)
 
     def _renumber(self, by: int, lane_width: float) -> None:
         """The plan starts again from the measured state, since a new route may have moved us by part of a lane too."""
@@ -193,7 +194,8 @@ class Planner:
         if command != self._wheel.command:
             self._obey(command)
         driven = self._last if command.engaged and self._wheel.command.engaged else None
-        scene = replace(scene, ego=self._odometry.ego(scene, driven))
+        if (ego := self._odometry.ego(scene, driven)) is not scene.ego:
+            scene = replace(scene, ego=ego)
         stitch = stitch_onto(self._settings, scene, driven)
         surroundings = self._perceiver.update(scene)
         forecast = self._forecaster.forecast(scene.t, scene.ego, surroundings)

@@ -64,10 +64,15 @@ class CostModel:
             + planner.switch_time_unvalued * (self.price_of_delay - valued)
         )
         """What a lane change must save, since lanes' speeds are noisy."""
+        # Target states share their rollouts and their platoons' stages, so each is priced once.
+        self._shares: dict[tuple[Role, float], float] = {}
+        self._last_driven: tuple[Outcome, float] | None = None
 
     def driven(self, outcome: Outcome) -> float:
         """The cost of a rollout as a free agent. Hills are left out, since every lane climbs the same."""
-        return float(self.energy.along(outcome.x, outcome.v, STEP).sum()) + self.price_of_time * LASTS
+        if self._last_driven is None or self._last_driven[0] is not outcome:
+            self._last_driven = outcome, float(self.energy.along(outcome.x, outcome.v, STEP).sum())
+        return self._last_driven[1] + self.price_of_time * LASTS
 
     def to_go(self, estimate: LaneEstimate, x: float, v: float) -> float:
         """The rest of the stretch as a free agent, from a rollout's end."""
@@ -114,6 +119,11 @@ class CostModel:
 
     def _share(self, role: Role, speed: float) -> float:
         """Of a free agent's cost, at the gap that a platoon of ours really keeps."""
+        if (role, speed) not in self._shares:
+            self._shares[role, speed] = 1 - self._saved(role, speed)
+        return self._shares[role, speed]
+
+    def _saved(self, role: Role, speed: float) -> float:
         energy, gaps, speed = self.energy, self._settings.gap, max(speed, CRAWL)
         time_gap = gaps.platoon + self._context.surroundings.extra_time_gap
         gap = gaps.standstill + time_gap * speed
@@ -123,7 +133,7 @@ class CostModel:
         saved += (1 - energy.share(role)) * min(max(closeness, 0.0), 1.0)
         if role in (Role.MERGING, Role.SPLITTING):  # most of a merge or a split is too far back for a slipstream
             saved *= min((SLIPSTREAM_NONE - SLIPSTREAM_FULL) / max(gaps.free - gaps.platoon, 1e-3), 1.0)
-        return 1 - saved
+        return saved
 
     def _arrival(self, estimate: LaneEstimate) -> float:
         """The earliest time at which a lane's traffic lets us finish the stretch. It may be just out of sight."""

@@ -98,8 +98,10 @@ class PlatoonProtocol:
     @property
     def main(self) -> Link | None:
         """The link that decides our role: an active one before any other, and the one ahead before the one behind."""
-        links = [link for role in (Role.MEMBER, Role.HEAD) if (link := self.by_role.get(role))]
-        return min(links, key=lambda link: (not link.active, link.phase is not Phase.OPENING), default=None)
+        ahead, behind = self.by_role.get(Role.MEMBER), self.by_role.get(Role.HEAD)
+        if ahead is None or behind is None:
+            return ahead or behind
+        return min(ahead, behind, key=lambda link: (not link.active, link.phase is not Phase.OPENING))
 
     @property
     def membership(self) -> Membership:

@@ -61,6 +61,8 @@ class Scheduler:
         self._no_merge = no_merge
         self._membership = links.membership
         self._own = estimates[context.lane]
+        self._rests: dict[bool, tuple[Schedule, float]] = {}
+        """The rest of the present platoon, with and without a split, which several target states begin with."""
 
     def towards(self, target: Target) -> Schedule:
         actions = sequence(self._context.lane, self._membership, target)
@@ -68,7 +70,13 @@ class Scheduler:
         clock = 0.0
         link = self._links.main
         if link is not None and (link.active or link.phase is Phase.OPENING):
-            clock = self._carry_on(schedule, link, splitting=Action.SPLIT in actions)
+            splitting = Action.SPLIT in actions
+            if splitting not in self._rests:
+                self._rests[splitting] = schedule, self._carry_on(schedule, link, splitting)
+            rest, clock = self._rests[splitting]
+            schedule = Schedule(
+                target, [*rest.stages], rest.gain, None, rest.leave_x, 0.0, rest.closes_from, rest.opens_from
+            )
         if Action.LANE_CHANGE in actions:
             schedule.change_after = clock and max(clock, self._settings.planner.horizon)
             clock += self._settings.planner.horizon

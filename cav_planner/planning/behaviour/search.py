@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from cav_planner.model.errors import InputError
@@ -101,31 +100,31 @@ class Search:
     def carry_on(self, drive: Drive, origin: int) -> Candidate:
         """With a lane change that has begun."""
         target = Target(drive.manoeuvre.lane, False)
-        option = self._option(self._scheduler.towards(target))
+        schedule = self._scheduler.towards(target)
         try:
-            cost = self._cost(option, drive)
+            cost = self._cost(schedule, drive)
         except RuledOut:
             cost = math.inf
         self.fates = {
-            target: Candidate(option.schedule, drive, cost, 0.0),
+            target: Candidate(schedule, drive, cost, 0.0),
             Target(origin, False): "the lane change is under way",
         }
-        return Candidate(option.schedule, drive, cost, 0.0)
+        return Candidate(schedule, drive, cost, 0.0)
 
     def evaluate(self, target: Target, to_beat: float = math.inf) -> Candidate:
         """Raises RuledOut, also if the target cannot cost less than `to_beat`."""
-        option, margin = self._option(self._scheduler.towards(target)), self._margin(target)
+        schedule, margin = self._scheduler.towards(target), self._margin(target)
         own, is_urgent = self._context.lane, self._route.calls_for(target.lane)
         # A split puts the lane change off, so we drive on as we are.
-        lane = own if option.schedule.change_after and not is_urgent else target.lane
-        if lane != own and (at_least := sum(term.at_least(option) for term in self._terms)) + margin > to_beat:
+        lane = own if schedule.change_after and not is_urgent else target.lane
+        if lane != own and (at_least := self._at_least(schedule)) + margin > to_beat:
             raise RuledOut(f"would cost at least ${at_least:.4f}, too much to be worth a lane change")
         drives = self._drives_to(lane)
         if not drives:
             x = self._context.start.x
             is_parted = self._context.road.opens_at(own, lane - own, x) > x
             raise RuledOut(self._forbidden(lane) or ("behind a solid line" if is_parted else "no gap in that lane"))
-        priced = [Candidate(option.schedule, drive, self._cost(option, drive), margin) for drive in drives]
+        priced = [Candidate(schedule, drive, self._cost(schedule, drive), margin) for drive in drives]
         return min(priced, key=_total)
 
     def _drives_to(self, lane: int) -> list[Drive]:
@@ -142,13 +141,19 @@ class Search:
     def _forbidden(self, lane: int) -> str:
         return self._wheel.forbids(lane, self._settings.controller, self._route)
 
-    def _option(self, schedule: Schedule) -> Option:
-        return Option(self._settings, self._context, schedule, self._lanes, self._costs, self._route, self._proposals)
+    def _option(self, schedule: Schedule, *drive: Drive) -> Option:
+        return Option(
+            self._settings, self._context, schedule, self._lanes, self._costs, self._route, self._proposals, *drive
+        )
 
-    def _cost(self, option: Option, drive: Drive) -> float:
+    def _at_least(self, schedule: Schedule) -> float:
+        option = self._option(schedule)
+        return sum(term.at_least(option) for term in self._terms)
+
+    def _cost(self, schedule: Schedule, drive: Drive) -> float:
         outcome, steps = drive.outcome, len(self._context.forecast.times) - 1
         motion = Motion(TIMES[:steps], outcome.x[:steps] - self._context.start.x, outcome.v[:steps], outcome.y[:steps])
-        option = replace(option, drive=drive)
+        option = self._option(schedule, drive)
         return sum(_charge(term, option, motion) for term in self._terms)
 
     def _margin(self, target: Target) -> float:

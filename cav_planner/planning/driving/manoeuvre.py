@@ -1,6 +1,7 @@
 """What is proposed, and what comes of driving it."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _SHARES = np.linspace(0.0, 1.0, 51)
 _MOVED = np.array([blend(share) for share in _SHARES])
 
 
+@lru_cache(maxsize=8)
 def to_the_line(lane_width: float, width: float) -> float:
     """The share of a lane change after which a wheel reaches the line. As much is left when the last one is over."""
     return float(np.interp((lane_width - width) / (2 * lane_width), _MOVED, _SHARES))

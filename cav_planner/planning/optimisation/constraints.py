@@ -39,10 +39,7 @@ class Constraints:
             upper[rows.acceleration] = np.maximum(returning, vehicle.max_acceleration)
             lower[rows.acceleration] = -upper[rows.acceleration]
         v, limit = outcome.v[:steps], outcome.limit[:steps]
-        # Where the limit changes within a row's span, the lower holds, unless the rollout is still slowing down to it.
-        lowest = np.where(self._in_span, limit, np.inf).min(axis=1)
-        to_come = np.minimum.accumulate(np.where(self._in_span, limit, np.inf)[:, ::-1], axis=1)[:, ::-1]
-        upper[rows.speed] = np.maximum(lowest, (self._in_span * (v > to_come) * (v + SPEED_SLACK)).max(axis=1))
+        upper[rows.speed] = self._fastest(v, limit)
         if path.move is not None:
             _, vy = path.sample(context.forecast.planned)
             lower[rows.speed] = BETWEEN_SAMPLES / math.tan(vehicle.max_heading) * (self._in_span * abs(vy)).max(axis=1)
@@ -52,3 +49,13 @@ class Constraints:
         upper[rows.way_out] = wall - start.x + expected * (BRAKING_SLOPE - expected / (2 * brake))
         upper[rows.place] = np.maximum(outcome.bumper[1:steps], x) - start.x
         return lower, upper
+
+    def _fastest(self, v: Floats, limit: Floats) -> Floats | float:
+        """Where the limit changes within a row's span, the lower holds, unless the rollout is still slowing to it."""
+        limits = limit.tolist()
+        if max(v.tolist()) <= min(limits) == max(limits):
+            return limit.item(0)
+        in_span = np.where(self._in_span, limit, np.inf)
+        to_come = np.minimum.accumulate(in_span[:, ::-1], axis=1)[:, ::-1]
+        fastest: Floats = np.maximum(to_come[:, 0], (self._in_span * (v > to_come) * (v + SPEED_SLACK)).max(axis=1))
+        return fastest
