@@ -4,8 +4,8 @@ import math
 
 from cav_planner.model.braking import dead_time
 from cav_planner.model.plan import Bound, Cause
-from cav_planner.model.road import Fork
 from cav_planner.model.settings import Settings
+from cav_planner.planning.behaviour.route import changes_between
 from cav_planner.planning.driving.course import EARLY, LATE, Place
 from cav_planner.planning.driving.manoeuvre import CREEPING, to_the_line
 from cav_planner.planning.optimisation import lateral
@@ -20,7 +20,7 @@ def in_time(settings: Settings, context: PlanningContext, origin: int, lane: int
     """A speed at which a chosen lane change, and those that must follow it, are over by the next fork."""
     road, (x, v, *_), late = context.road, context.start, LATE * settings.vehicle.max_acceleration
     fork = next((fork for fork in road.forks if x < fork.x < road.destination and origin not in fork.lanes), None)
-    if fork is None or (more := _changes(fork, lane)) >= _changes(fork, origin):
+    if fork is None or (more := changes_between(lane, fork.lanes)) >= changes_between(origin, fork.lanes):
         return []
     lasts = lateral.duration(settings, context, False)
     each = settings.planner.decide_after + lateral.notice(settings, context, lasts) + lasts
@@ -32,10 +32,6 @@ def in_time(settings: Settings, context: PlanningContext, origin: int, lane: int
     speed = v - most + math.sqrt(most**2 - 2 * late * too_far) if too_far > 0 else (fork.x - x) / takes
     speed = max(speed, SLOWS_TO * road.speed_limit(x, origin))
     return [Place(x + max(v * v - speed * speed, 0.0) / (2 * late), speed, late, fork.x - x, 0.0, Bound(Cause.GAP))]
-
-
-def _changes(fork: Fork, lane: int) -> int:
-    return min(abs(lane - wanted) for wanted in fork.lanes)
 
 
 def short_openings(settings: Settings, context: PlanningContext, lane: int) -> list[Place]:

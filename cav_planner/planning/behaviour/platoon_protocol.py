@@ -105,7 +105,7 @@ class PlatoonProtocol:
 
     @property
     def membership(self) -> Membership:
-        link = self.main if self.by_role else None
+        link = self.main
         if link is None:
             return Membership.FREE
         if link.active:
@@ -114,7 +114,7 @@ class PlatoonProtocol:
 
     @property
     def role(self) -> Role:
-        link = self.main if self.by_role else None
+        link = self.main
         if link is None:
             return Role.FREE
         roles = {Phase.CLOSING: Role.MERGING, Phase.JOINED: link.role, Phase.OPENING: Role.SPLITTING}

@@ -15,6 +15,11 @@ LAST_CALL = 2.0  # s before an exit by which each lane change must have begun
 MISSED_FOR = 300.0  # m past an exit for which the status says that it was missed
 
 
+def changes_between(lane: int, lanes: tuple[int, ...]) -> int:
+    """The fewest lane changes that lead from a lane into any of some others."""
+    return min(abs(lane - wanted) for wanted in lanes)
+
+
 class Deadline(NamedTuple):
     distance: float
     lanes: tuple[int, ...]
@@ -22,7 +27,7 @@ class Deadline(NamedTuple):
     """A lane's end stops us. An exit is only missed."""
 
     def changes_from(self, lane: int) -> int:
-        return min(abs(lane - wanted) for wanted in self.lanes)
+        return changes_between(lane, self.lanes)
 
 
 class Route:

@@ -5,7 +5,7 @@ priced.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cav_planner.model.plan import Target
 from cav_planner.model.platoon import Role
@@ -74,9 +74,7 @@ class Scheduler:
             if splitting not in self._rests:
                 self._rests[splitting] = schedule, self._carry_on(schedule, link, splitting)
             rest, clock = self._rests[splitting]
-            schedule = Schedule(
-                target, [*rest.stages], rest.gain, None, rest.leave_x, 0.0, rest.closes_from, rest.opens_from
-            )
+            schedule = replace(rest, target=target, stages=[*rest.stages])
         if Action.LANE_CHANGE in actions:
             schedule.change_after = clock and max(clock, self._settings.planner.horizon)
             clock += self._settings.planner.horizon
